@@ -1,0 +1,1 @@
+# The tools, each in its own folder.

@@ -1,0 +1,9 @@
+public_headers = files(
+  'pfra/cache.h',
+  'pfra/common.h',
+  'pfra/io.h',
+  'pfra/lruvec.h',
+  'pfra/reclaim.h',
+  'pfra/stats.h',
+)
+install_headers(public_headers, subdir: 'pfra')
