@@ -5,5 +5,6 @@ public_headers = files(
   'pfra/lruvec.h',
   'pfra/reclaim.h',
   'pfra/stats.h',
+  'pfra/store.h',
 )
 install_headers(public_headers, subdir: 'pfra')
