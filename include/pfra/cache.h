@@ -66,8 +66,8 @@ PFRA_API int pfra_cache_create(const struct pfra_cache_config *config, struct pf
  * its mappings and groups. NULL is ignored. Meanwhile other threads may only
  * release pins, end I/O and exit.
  *
- * Returns 0 or an error of pfra_mapping_destroy(). On failure the cache and
- * all its mappings remain usable, and no dirty page is lost.
+ * Returns 0, an error of pfra_mapping_destroy(), or -EBUSY if it has shrinkers.
+ * On failure the cache and all its mappings remain usable, and nothing is lost.
  */
 PFRA_API int pfra_cache_destroy(struct pfra_cache *cache, unsigned flags, uint64_t deadline);
 
@@ -136,9 +136,9 @@ PFRA_API int pfra_mapping_create(struct pfra_cache *cache, const struct pfra_map
  * Flushes a mapping (unless PFRA_DISCARD), drops its pages and frees it. NULL
  * is ignored. Meanwhile other threads may only release its pins and end its I/O.
  *
- * On failure it remains usable, and no dirty page is lost. Returns 0; the
+ * On failure it remains usable, and no dirty file page is lost. Returns 0; the
  * error of the flush; -EBUSY if a page is pinned; -EAGAIN or -ETIMEDOUT if I/O
- * is in flight; -EINVAL.
+ * is in flight; -EDEADLK from inside a callback of the cache; -EINVAL.
  */
 PFRA_API int pfra_mapping_destroy(struct pfra_mapping *mapping, unsigned flags, uint64_t deadline);
 

@@ -13,7 +13,8 @@
  *   The pages stay dirty and are offered again after a pause, or upon
  *   pfra_writeback_resume().
  * - Another negative errno: failed. Pages to be written stay dirty and
- *   resident; those who wait for a page to be read get the error.
+ *   resident; those who wait for a page to be read get the error. Any other
+ *   positive answer is taken for -EPROTO.
  */
 #ifndef PFRA_IO_H
 #define PFRA_IO_H
@@ -71,7 +72,7 @@ PFRA_API void pfra_io_fail(struct pfra_io *io, size_t i, int error);
 
 /**
  * Ends a pending batch with 0 or a negative errno, as its callback would have.
- * It waits for no I/O, but may run the `release` callback.
+ * It waits for no I/O, but may run the `release` and `wake` callbacks.
  */
 PFRA_API void pfra_io_end(struct pfra_io *io, int error);
 

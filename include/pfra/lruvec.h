@@ -125,9 +125,9 @@ enum {
  * may only unpin pages, end I/O and exit.
  *
  * On failure it remains usable, and no dirty page is lost. Returns 0; the
- * error of the flush; -EBUSY if it has groups, mappings, pinned pages or
- * charges without a page; -EAGAIN or -ETIMEDOUT if I/O is in flight; -EINVAL
- * if it belongs to a cache.
+ * error of the flush; -EBUSY if it has groups, mappings, shrinkers, pinned pages
+ * or charges without a page; -EAGAIN or -ETIMEDOUT if I/O is in flight;
+ * -EDEADLK from inside its callbacks; -EINVAL if it is a cache's own.
  */
 PFRA_API int pfra_lruvec_destroy(struct pfra_lruvec *lruvec, unsigned flags, uint64_t deadline);
 
@@ -249,7 +249,7 @@ PFRA_API int pfra_page_mark_dirty(struct pfra_lruvec *lruvec, struct pfra_page *
  */
 PFRA_API void pfra_page_set_mapped(struct pfra_page *page, bool mapped);
 
-/** Moves a page to the unevictable list; locks nest. */
+/** Moves a pinned page to the unevictable list, where it stays unpinned too; locks nest. */
 PFRA_API void pfra_page_mlock(struct pfra_lruvec *lruvec, struct pfra_page *page);
 
 /** Undoes one pfra_page_mlock(). Returns 0, or -EINVAL if the page is not locked. */

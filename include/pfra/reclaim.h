@@ -211,9 +211,9 @@ PFRA_API int pfra_shrinker_register(struct pfra_lruvec *lruvec, const struct pfr
 				    void *ctx, struct pfra_shrinker **shrinker, const char **why);
 
 /**
- * Waits for a shrinker's callbacks to return, and frees it. Destroying the
- * lruvec frees it too. Returns 0, or -EAGAIN or -ETIMEDOUT: it gets no new
- * calls, but call this again.
+ * Waits for a shrinker's callbacks to return, and frees it; do so before its
+ * lruvec is destroyed. Returns 0; or -EAGAIN, -ETIMEDOUT, or -EDEADLK from inside
+ * reclaim, and then it gets no new calls but this must be called again.
  */
 PFRA_API int pfra_shrinker_unregister(struct pfra_shrinker *shrinker, uint64_t deadline);
 

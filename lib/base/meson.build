@@ -1,1 +1,13 @@
-lib_sources += files('version.c')
+lib_sources += files(
+  'barrier.c',
+  'check.c',
+  'config.c',
+  'fork.c',
+  'hash.c',
+  'local.c',
+  'lock.c',
+  'memory.c',
+  'rcu.c',
+  'version.c',
+  'wait.c',
+)

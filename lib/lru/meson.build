@@ -1,2 +1,10 @@
 lib_sources += files(
+  'access.c',
+  'lruvec.c',
+  'page.c',
+  'pagevec.c',
+  'policy.c',
+  'policy_linux.c',
+  'shadow.c',
+  'slots.c',
 )
