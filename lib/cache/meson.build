@@ -1,2 +1,18 @@
 lib_sources += files(
+  'advise.c',
+  'anon.c',
+  'cache.c',
+  'frames.c',
+  'get.c',
+  'index.c',
+  'invalidate.c',
+  'latch.c',
+  'load.c',
+  'mapping.c',
+  'pin.c',
+  'range.c',
+  'readahead.c',
+  'resize.c',
+  'slab.c',
+  'swapmap.c',
 )

@@ -1,0 +1,197 @@
+/* SPDX-License-Identifier: MIT */
+#include "cache/index.h"
+
+#include "base/memory.h"
+
+#include <stdlib.h>
+
+/* Three quarters full: about one entry in twenty-five is not in its home bucket. */
+#define ENTRIES_PER_BUCKET 9
+
+struct pfra_home pfra_index_lock(struct pfra_index *index, uint64_t hash)
+{
+	for (struct pfra_table *table = index->table;; table = table->next) {
+		struct pfra_bucket *bucket = pfra_home_bucket(table, hash);
+
+		/* In a retired table the lock may be zeroed while held, but then it guards nothing.
+		 */
+		pfra_spin_lock(&bucket->lock);
+		if (pfra_likely((uint32_t)(bucket - table->buckets) >= table->nr_moved))
+			return (struct pfra_home){ table, bucket };
+		pfra_spin_unlock(&bucket->lock);
+	}
+}
+
+/* Entries of other home buckets compete for the same places, so a place is claimed by a swap. */
+static void add_entry(struct pfra_table *table, uint64_t hash, uint32_t id)
+{
+	for (struct pfra_bucket *bucket = pfra_home_bucket(table, hash);;
+	     bucket = pfra_next_bucket(table, bucket)) {
+		for (unsigned mask = pfra_bucket_match(bucket, 0); mask; mask &= mask - 1) {
+			unsigned i = (unsigned)__builtin_ctz(mask);
+			uint32_t none = 0;
+
+			if (atomic_compare_exchange_strong(&bucket->ids[i], &none, id)) {
+				/* A lookup that sees the tag before the number just fails to match.
+				 */
+				atomic_store_explicit(&bucket->tags[i], pfra_index_tag(hash),
+						      memory_order_release);
+				return;
+			}
+		}
+		bucket->nr_passed++;
+	}
+}
+
+static void clear_entry(struct pfra_home home, struct pfra_bucket *bucket, unsigned i)
+{
+	/* Both pair with the fence in pfra_index_find(), and the second with the next claim. */
+	atomic_store_explicit(&bucket->tags[i], 0, memory_order_release);
+	atomic_store_explicit(&bucket->ids[i], 0, memory_order_release);
+	for (struct pfra_bucket *passed = home.bucket; passed != bucket;
+	     passed = pfra_next_bucket(home.table, passed))
+		passed->nr_passed--;
+}
+
+void pfra_index_insert(struct pfra_index *index, struct pfra_home home, uint64_t hash,
+		       struct pfra_desc *desc)
+{
+	add_entry(home.table, hash, pfra_slab_number(&index->descs, desc));
+}
+
+static void remove_hashed(struct pfra_index *index, struct pfra_desc *desc, uint64_t hash)
+{
+	struct pfra_home home = pfra_index_lock(index, hash);
+
+	for (struct pfra_bucket *bucket = home.bucket;;
+	     bucket = pfra_next_bucket(home.table, bucket)) {
+		for (unsigned mask = pfra_bucket_match(bucket, pfra_index_tag(hash)); mask;
+		     mask &= mask - 1) {
+			if (pfra_bucket_desc(index, bucket, mask) == desc) {
+				clear_entry(home, bucket, (unsigned)__builtin_ctz(mask));
+				pfra_index_unlock(home);
+				return;
+			}
+		}
+		pfra_check(bucket->nr_passed, "removing a page that is not in the index");
+	}
+}
+
+void pfra_index_remove(struct pfra_index *index, struct pfra_desc *desc)
+{
+	remove_hashed(index, desc, pfra_index_hash(index, pfra_peek(&desc->page.key)));
+}
+
+void pfra_index_remove_many(struct pfra_index *index, struct page *const *pages, size_t count)
+{
+	const struct pfra_table *table = index->table;
+
+	for (size_t i = 0; i < count; i++)
+		__builtin_prefetch(
+			pfra_home_bucket(table, pfra_index_hash(index, pfra_peek(&pages[i]->key))),
+			1);
+	for (size_t i = 0; i < count; i++)
+		pfra_index_remove(index, pfra_desc_of(pages[i]));
+}
+
+static void move_entries(struct pfra_index *index, struct pfra_home home,
+			 struct pfra_bucket *bucket)
+{
+	for (unsigned i = 0; i < PFRA_BUCKET_SIZE; i++) {
+		uint32_t id = bucket->ids[i];
+		uint64_t hash;
+
+		if (!id)
+			continue;
+		hash = pfra_index_hash(index,
+				       pfra_peek(&pfra_desc_at(&index->descs, id)->page.key));
+		if (pfra_home_bucket(home.table, hash) == home.bucket) {
+			add_entry(home.table->next, hash, id);
+			clear_entry(home, bucket, i);
+		}
+	}
+}
+
+static void move_table(struct pfra_index *index, struct pfra_table *table)
+{
+	for (uint32_t number = 0; number < table->nr_buckets; number++) {
+		struct pfra_home home = { table, &table->buckets[number] };
+		struct pfra_bucket *bucket = home.bucket;
+
+		pfra_spin_lock(&home.bucket->lock);
+		do
+			move_entries(index, home, bucket);
+		while (bucket->nr_passed &&
+		       (bucket = pfra_next_bucket(table, bucket)) != home.bucket);
+		table->nr_moved = number + 1;
+		pfra_index_unlock(home);
+	}
+}
+
+static uint64_t bytes_of(const struct pfra_table *table)
+{
+	return (uint64_t)table->nr_buckets * sizeof(struct pfra_bucket);
+}
+
+static struct pfra_table *create_table(uint64_t nr_buckets)
+{
+	struct pfra_table *table = pfra_alloc_aligned(sizeof(*table), PFRA_CACHE_LINE);
+
+	if (!table)
+		return NULL;
+	table->nr_buckets = (uint32_t)nr_buckets;
+	table->buckets = pfra_block_alloc(bytes_of(table), PFRA_CACHE_LINE);
+	if (!table->buckets) {
+		free(table);
+		return NULL;
+	}
+	pfra_block_advise_huge(table->buckets, bytes_of(table));
+	return table;
+}
+
+int pfra_index_reserve(struct pfra_index *index, uint64_t count)
+{
+	uint64_t nr_buckets = count / ENTRIES_PER_BUCKET + 1;
+	struct pfra_table *old = index->table;
+	struct pfra_table *table;
+
+	if (!old)
+		index->descs.shift = PFRA_DESC_SHIFT;
+	if (pfra_slab_reserve(&index->descs, count + 1))
+		return -ENOMEM;
+	if (old && old->nr_buckets >= nr_buckets)
+		return 0;
+
+	/* By a quarter at least, which bounds both the copying and the retired tables. */
+	table = create_table(old ? pfra_max(nr_buckets, old->nr_buckets + old->nr_buckets / 4ULL)
+				 : nr_buckets);
+	if (!table)
+		return -ENOMEM;
+	if (!old) {
+		index->first_table = table;
+		index->table = table;
+		return 0;
+	}
+	old->next = table;
+	move_table(index, old);
+	index->table = table;
+	pfra_block_release(old->buckets, bytes_of(old));
+	return 0;
+}
+
+uint64_t pfra_index_bytes(const struct pfra_index *index)
+{
+	return index->table ? bytes_of(index->table) : 0;
+}
+
+void pfra_index_free(struct pfra_index *index)
+{
+	struct pfra_table *next;
+
+	for (struct pfra_table *table = index->first_table; table; table = next) {
+		next = table->next;
+		pfra_block_free(table->buckets, bytes_of(table));
+		free(table);
+	}
+	pfra_slab_free(&index->descs);
+}

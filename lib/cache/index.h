@@ -1,0 +1,183 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * The index: a hash table of descriptor numbers, read without a lock.
+ *
+ * A bucket is one cache line of twelve entries, each with a byte of its hash,
+ * so a lookup compares twelve tags at once and touches one descriptor. An entry
+ * that finds its home bucket full goes in a later one, and the buckets that it
+ * passes count it, which tells a lookup when to stop. Entries never move within
+ * a table, and there are no tombstones.
+ *
+ * Insertions and removals of a key hold the lock of its home bucket.
+ *
+ * To grow, entries move to a new table one home bucket at a time, each being
+ * added there before it is removed here, and a lookup that fails tries the next
+ * table. The old table's memory is given back but stays mapped, as zeros, so a
+ * lookup that is still in it needs no protection: it just finds nothing.
+ */
+#ifndef PFRA_CACHE_INDEX_H
+#define PFRA_CACHE_INDEX_H
+
+#include "cache/desc.h"
+
+#if defined(__SSE2__) && !PFRA_TSAN
+#include <emmintrin.h>
+#elif defined(__aarch64__) && !defined(__AARCH64EB__) && !PFRA_TSAN
+#include <arm_neon.h>
+#endif
+
+#define PFRA_BUCKET_SIZE 12
+
+struct pfra_bucket {
+	/* 0 marks a free entry. */
+	alignas(PFRA_CACHE_LINE) _Atomic uint8_t tags[PFRA_BUCKET_SIZE];
+	struct pfra_spinlock lock;
+	_Atomic uint16_t nr_passed;
+	_Atomic uint32_t ids[PFRA_BUCKET_SIZE];
+};
+
+struct pfra_table {
+	struct pfra_bucket *buckets;
+	uint32_t nr_buckets;
+	/* The entries of the home buckets before this one are in the next table. */
+	_Atomic uint32_t nr_moved;
+	struct pfra_table *_Atomic next;
+};
+
+struct pfra_index {
+	struct pfra_table *_Atomic table;
+	uint64_t seed;
+	struct pfra_slab descs;
+	struct pfra_table *first_table;
+};
+
+/* A locked home bucket. */
+struct pfra_home {
+	struct pfra_table *table;
+	struct pfra_bucket *bucket;
+};
+
+static PFRA_INLINE uint64_t pfra_index_hash(const struct pfra_index *index, uint64_t key)
+{
+	return pfra_hash(key, index->seed);
+}
+
+static PFRA_INLINE uint8_t pfra_index_tag(uint64_t hash)
+{
+	uint8_t tag = (uint8_t)(pfra_hash_tag(hash) >> 8);
+
+	return (uint8_t)(tag + !tag);
+}
+
+static PFRA_INLINE struct pfra_bucket *pfra_home_bucket(const struct pfra_table *table,
+							uint64_t hash)
+{
+	return &table->buckets[pfra_hash_bucket(hash, table->nr_buckets)];
+}
+
+/*
+ * Returns a mask of the entries with a tag. The vector load races with stores
+ * to single bytes, which no processor tears; an entry is checked again anyway.
+ */
+static PFRA_INLINE unsigned pfra_bucket_match(const struct pfra_bucket *bucket, uint8_t tag)
+{
+	unsigned mask = 0;
+
+#if defined(__SSE2__) && !PFRA_TSAN
+	__m128i tags = _mm_load_si128((const __m128i *)(const void *)bucket);
+
+	mask = (unsigned)_mm_movemask_epi8(_mm_cmpeq_epi8(tags, _mm_set1_epi8((char)tag)));
+#elif defined(__aarch64__) && !defined(__AARCH64EB__) && !PFRA_TSAN
+	static const uint8x16_t bits = { 1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8 };
+	uint8x16_t equal =
+		vandq_u8(vceqq_u8(vld1q_u8((const void *)bucket), vdupq_n_u8(tag)), bits);
+
+	mask = vaddv_u8(vget_low_u8(equal)) | (unsigned)vaddv_u8(vget_high_u8(equal)) << 8;
+#else
+	for (unsigned i = 0; i < PFRA_BUCKET_SIZE; i++)
+		mask |= (unsigned)(bucket->tags[i] == tag) << i;
+#endif
+	return mask & ((1U << PFRA_BUCKET_SIZE) - 1);
+}
+
+/* The descriptor of the first entry in a mask. */
+static PFRA_INLINE struct pfra_desc *
+pfra_bucket_desc(const struct pfra_index *index, const struct pfra_bucket *bucket, unsigned mask)
+{
+	return pfra_desc_at(&index->descs, bucket->ids[(unsigned)__builtin_ctz(mask)]);
+}
+
+static inline struct pfra_bucket *pfra_next_bucket(const struct pfra_table *table,
+						   struct pfra_bucket *bucket)
+{
+	return bucket + 1 == table->buckets + table->nr_buckets ? table->buckets : bucket + 1;
+}
+
+static PFRA_INLINE struct pfra_desc *pfra_table_find(const struct pfra_index *index,
+						     const struct pfra_table *table, uint64_t hash,
+						     const struct pfra_owner *owner, uint64_t key)
+{
+	struct pfra_bucket *home = pfra_home_bucket(table, hash);
+	struct pfra_bucket *bucket = home;
+
+	do {
+		for (unsigned mask = pfra_bucket_match(bucket, pfra_index_tag(hash)); mask;
+		     mask &= mask - 1) {
+			struct pfra_desc *desc = pfra_bucket_desc(index, bucket, mask);
+
+			if (pfra_desc_is(desc, owner, key))
+				return desc;
+		}
+	} while (bucket->nr_passed && (bucket = pfra_next_bucket(table, bucket)) != home);
+	return NULL;
+}
+
+/* Finds a page that is in the index throughout the call. What it returns may be stale. */
+static PFRA_INLINE struct pfra_desc *pfra_index_find(const struct pfra_index *index, uint64_t hash,
+						     const struct pfra_owner *owner, uint64_t key)
+{
+	for (const struct pfra_table *table = index->table; table; table = table->next) {
+		struct pfra_desc *desc = pfra_table_find(index, table, hash, owner, key);
+
+		if (desc)
+			return desc;
+		/* Pairs with the removal from this table, which follows the insertion in the next.
+		 */
+		pfra_acquire_fence();
+	}
+	return NULL;
+}
+
+struct pfra_home pfra_index_lock(struct pfra_index *index, uint64_t hash);
+
+static inline void pfra_index_unlock(struct pfra_home home)
+{
+	pfra_spin_unlock(&home.bucket->lock);
+}
+
+/*
+ * Adds a descriptor. Its key must have been stored under the same hold of the
+ * lock, since growing reads the keys of other buckets' entries to tell them apart.
+ */
+void pfra_index_insert(struct pfra_index *index, struct pfra_home home, uint64_t hash,
+		       struct pfra_desc *desc);
+
+/* Takes the lock, and removes a descriptor that is in the index. */
+void pfra_index_remove(struct pfra_index *index, struct pfra_desc *desc);
+
+/* Likewise for several, overlapping their cache misses. */
+void pfra_index_remove_many(struct pfra_index *index, struct page *const *pages, size_t count);
+
+/*
+ * Makes room for `count` entries and their descriptors, numbered from 1, in an
+ * index that is zeroed but for its seed. One thread at a time, while others go
+ * on using it. Returns 0 or -ENOMEM.
+ */
+int pfra_index_reserve(struct pfra_index *index, uint64_t count);
+
+/* The size of the present table, without the descriptors. */
+uint64_t pfra_index_bytes(const struct pfra_index *index);
+
+void pfra_index_free(struct pfra_index *index);
+
+#endif

@@ -1,0 +1,275 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * Misses. A page enters the index, marked PG_LOADING, before it is read, so
+ * other threads that want it wait for that one read, and an invalidation can
+ * find it and have the result thrown away.
+ *
+ * Finding room may run callbacks, which may want the same pages. So all of a
+ * batch's frames are found first, and nothing runs between indexing and reading.
+ */
+#include "cache/cache.h"
+#include "lru/access.h"
+#include "lru/pagevec.h"
+#include "reclaim/charge.h"
+#include "reclaim/io.h"
+
+#include <string.h>
+
+/* The span of a mapping's indexes widens by this much at least, so that it is seldom written. */
+#define SPAN_STEP_MASK UINT64_C(63)
+
+struct frame_list {
+	size_t count;
+	uint64_t indexes[PFRA_IO_MAX];
+	struct pfra_desc *descs[PFRA_IO_MAX];
+};
+
+static void widen_span(struct pfra_mapping *mapping, uint64_t index)
+{
+	uint64_t min = mapping->min_index;
+	uint64_t max = mapping->max_index;
+
+	while (index < min &&
+	       !atomic_compare_exchange_weak(&mapping->min_index, &min, index & ~SPAN_STEP_MASK))
+		;
+	while (index > max &&
+	       !atomic_compare_exchange_weak(&mapping->max_index, &max, index | SPAN_STEP_MASK))
+		;
+}
+
+/* Makes a free descriptor the page at an index. If there is one already, frees the descriptor. */
+static bool install(struct pfra_mapping *mapping, struct pfra_desc *desc, uint64_t index,
+		    uint64_t state, bool accessed)
+{
+	struct pfra_lruvec *lruvec = &mapping->owner.zone->lruvec;
+	struct pfra_index *table = &mapping->cache->index;
+	uint64_t key = index + mapping->key_base;
+	uint64_t hash = pfra_index_hash(table, key);
+	struct pfra_home home;
+
+	widen_span(mapping, index);
+	home = pfra_index_lock(table, hash);
+	if (pfra_unlikely(pfra_table_find(table, home.table, hash, &mapping->owner, key))) {
+		pfra_index_unlock(home);
+		pfra_frame_free(mapping->cache, mapping->owner.zone, desc);
+		return false;
+	}
+
+	pfra_poke(&desc->page.key, key);
+	pfra_poke(&desc->page.stamp, 0);
+	pfra_poke(&desc->owner, &mapping->owner);
+	state |= PG_LIVE | PG_LOADING | PG_UNTOUCHED | (mapping->is_anon ? PG_ANON : 0);
+	if (accessed)
+		state = pfra_accessed_state(lruvec, &desc->page, state);
+	/* Pairs with the load of the state by whoever pins the page and then checks its key. */
+	atomic_store_explicit(&desc->page.state, state, memory_order_release);
+	pfra_index_insert(table, home, hash, desc);
+	pfra_index_unlock(home);
+	return true;
+}
+
+static void load_succeeded(struct pfra_zone *zone, struct page *page)
+{
+	uint64_t state = pfra_state(page);
+
+	do {
+		if (pfra_unlikely(state & PG_DEAD)) {
+			pfra_page_put(zone, page, PG_LOADING);
+			return;
+		}
+	} while (!pfra_state_swap(page, &state,
+				  (state & ~PG_LOADING) | pfra_queued_bit(PFRA_MOVE_ADD)));
+	pfra_signal(pfra_page_event(page));
+	pfra_pagevec_add(&zone->lruvec, page, PFRA_MOVE_ADD, 0);
+}
+
+/* With an error of 0, the page's waiters start again, and one of them takes over. */
+static void load_failed(struct pfra_zone *zone, struct page *page, int error)
+{
+	if (pfra_cache_kill(pfra_desc_of(page), 0) == 0 && error) {
+		pfra_poke(&page->stamp, 0U - (uint32_t)error);
+		atomic_fetch_or(&page->state, PG_FAILED);
+	}
+	pfra_page_put(zone, page, PG_LOADING);
+}
+
+static void end_read(struct pfra_io *io)
+{
+	const struct pfra_mapping *mapping = io->owner;
+	/* The failure of a page that nobody asked for must not become that of one that somebody
+	 * did. */
+	bool conclusive = io->reason == PFRA_IO_DEMAND && io->count == 1;
+	bool from_file = !mapping->is_anon;
+	uint64_t nr_read = 0;
+
+	for (size_t i = 0; i < io->count; i++) {
+		int error = io->errors[i];
+
+		if (pfra_likely(!error))
+			load_succeeded(io->zone, io->pages[i]);
+		else
+			load_failed(io->zone, io->pages[i],
+				    conclusive && (from_file || error != PFRA_LOAD_AGAIN) ? error
+											  : 0);
+		nr_read += !error && from_file;
+	}
+	pfra_count(&io->zone->lruvec, PFRA_PGPGIN, nr_read);
+}
+
+static bool is_worth_reading(struct pfra_mapping *mapping, uint64_t index)
+{
+	return !pfra_mapping_peek(mapping, index) &&
+	       (!mapping->is_anon || pfra_anon_has_slot(mapping, index));
+}
+
+/* Finds frames for the absent pages of a range. Returns false if it had to stop short. */
+static bool gather(struct pfra_mapping *mapping, uint64_t first, uint64_t count,
+		   struct frame_list *frames)
+{
+	for (uint64_t index = first; index - first < count && index >= first; index++) {
+		if (!is_worth_reading(mapping, index))
+			continue;
+		if (pfra_frame_alloc(mapping->cache, mapping->owner.zone, PFRA_CHARGE_OPTIONAL,
+				     PFRA_NOWAIT, &frames->descs[frames->count]))
+			return false;
+		frames->indexes[frames->count++] = index;
+	}
+	return true;
+}
+
+static void add_prefetches(struct pfra_io *io, const struct frame_list *frames)
+{
+	size_t before = io->count;
+
+	for (size_t i = 0; i < frames->count; i++)
+		if (install(io->owner, frames->descs[i], frames->indexes[i], 0, false))
+			pfra_io_add(io, &frames->descs[i]->page);
+	pfra_count(&io->zone->lruvec, PFRA_PGPREFETCH, io->count - before);
+}
+
+static void submit_read(struct pfra_mapping *mapping, struct pfra_io *io)
+{
+	if (io->count)
+		pfra_io_submit(io, mapping->read, mapping->ctx);
+	pfra_io_put(io);
+}
+
+static struct pfra_io *alloc_read(struct pfra_mapping *mapping, enum pfra_io_reason reason)
+{
+	return pfra_io_alloc(mapping->owner.zone, reason, end_read, mapping, mapping->key_base);
+}
+
+bool pfra_prefetch(struct pfra_mapping *mapping, uint64_t first, uint64_t count)
+{
+	struct pfra_io *io = alloc_read(mapping, PFRA_IO_PREFETCH);
+	struct frame_list frames = { .count = 0 };
+	bool whole;
+
+	if (!io)
+		return false;
+	whole = gather(mapping, first, count, &frames);
+	add_prefetches(io, &frames);
+	submit_read(mapping, io);
+	return whole;
+}
+
+/* The state of a page that is being brought in for a get, which has its first pin. */
+static uint64_t state_for(unsigned flags)
+{
+	uint64_t state = PG_PIN_ONE | (flags & PFRA_GET_EXCLUSIVE ? PG_EXCLUSIVE : 0);
+
+	return flags & PFRA_GET_ONCE ? pfra_with_move(state, PFRA_MOVE_ROTATE) : state;
+}
+
+static PFRA_NOINLINE bool install_with_readahead(struct pfra_io *io, struct pfra_desc *desc,
+						 uint64_t index, unsigned flags)
+{
+	uint32_t window = pfra_readahead_on_miss(io->owner, index);
+	struct frame_list frames = { .count = 0 };
+	bool installed;
+
+	if (index != UINT64_MAX)
+		gather(io->owner, index + 1, window - 1, &frames);
+	installed = install(io->owner, desc, index, state_for(flags), !(flags & PFRA_GET_ONCE));
+	if (installed)
+		pfra_io_add(io, &desc->page);
+	else
+		io->reason = PFRA_IO_PREFETCH;
+	add_prefetches(io, &frames);
+	return installed;
+}
+
+/* Returns 0 if the descriptor has become the page, and its read has been submitted. */
+static int start_read(struct pfra_mapping *mapping, struct pfra_desc *desc, uint64_t index,
+		      unsigned flags, bool read_ahead)
+{
+	struct pfra_io *io = alloc_read(mapping, PFRA_IO_DEMAND);
+	bool installed;
+
+	if (!io) {
+		pfra_frame_free(mapping->cache, mapping->owner.zone, desc);
+		return -ENOMEM;
+	}
+	if (read_ahead && mapping->max_readahead > 1) {
+		installed = install_with_readahead(io, desc, index, flags);
+	} else {
+		installed =
+			install(mapping, desc, index, state_for(flags), !(flags & PFRA_GET_ONCE));
+		if (installed)
+			pfra_io_add(io, &desc->page);
+	}
+	submit_read(mapping, io);
+	return installed ? 0 : PFRA_RETRY;
+}
+
+static int create(struct pfra_mapping *mapping, struct pfra_desc *desc, uint64_t index,
+		  unsigned flags)
+{
+	if (!install(mapping, desc, index, state_for(flags), !(flags & PFRA_GET_ONCE)))
+		return PFRA_RETRY;
+	memset(pfra_desc_data(desc), 0, pfra_page_size(mapping->cache));
+	load_succeeded(mapping->owner.zone, &desc->page);
+	return 0;
+}
+
+/* A get that leaves without the page has not accessed it: its next try will be the first access. */
+static void undo_access(struct page *page)
+{
+	uint64_t state = pfra_state(page);
+
+	while ((state & PG_LOADING) &&
+	       !pfra_state_swap(page, &state, (state & ~(PG_HEAT | PG_HOT)) | PG_UNTOUCHED))
+		;
+}
+
+int pfra_fault(struct pfra_mapping *mapping, uint64_t index, unsigned flags, bool read_ahead,
+	       uint64_t deadline, struct pfra_pin **pin)
+{
+	struct pfra_zone *zone = mapping->owner.zone;
+	bool creates = flags & PFRA_GET_CREATE;
+	struct pfra_desc *desc;
+	int result = 0;
+
+	pfra_shadows_prefetch(&zone->lruvec.shadows,
+			      pfra_hash(index + mapping->key_base, zone->lruvec.seed));
+	if (mapping->is_anon)
+		result = pfra_anon_wait_for_discards(mapping, deadline);
+	if (!result)
+		result = pfra_frame_alloc(mapping->cache, zone,
+					  flags & PFRA_GET_RESERVE ? PFRA_CHARGE_RESERVE : 0,
+					  deadline, &desc);
+	if (!result)
+		result = creates ? create(mapping, desc, index, flags)
+				 : start_read(mapping, desc, index, flags, read_ahead);
+	if (result)
+		return result;
+
+	*pin = pfra_counted_pin(desc, (flags & PFRA_GET_EXCLUSIVE ? PFRA_PIN_EXCLUSIVE : 0) |
+					      (creates ? PFRA_PIN_CREATED : 0));
+	result = pfra_wait_for_load(desc, deadline);
+	if (pfra_unlikely(result)) {
+		undo_access(&desc->page);
+		pfra_latch_release(*pin);
+	}
+	return result;
+}
