@@ -1,1 +1,2 @@
 # The tools, each in its own folder.
+subdir('speed')
