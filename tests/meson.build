@@ -12,3 +12,7 @@ test_dep = declare_dependency(
 
 # Tests that need real traces look here, and are skipped if the folder is absent.
 test_env = environment({'PFRA_TRACES': meson.project_source_root() / '..' / 'shared' / 'traces'})
+
+if extras['tools'].allowed()
+  subdir('bench')
+endif

@@ -37,3 +37,4 @@ pfra_bench = executable(
   install_rpath: get_option('prefix') == '/usr' ? '' : get_option('prefix') / get_option('libdir'),
   install: true,
 )
+install_man(meson.project_source_root() / 'doc' / 'man' / 'pfra-bench.1')
