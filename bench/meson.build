@@ -1,2 +1,3 @@
 # The tools, each in its own folder.
 subdir('speed')
+subdir('replay')

@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: MIT */
+/* The results as a table for people, and as JSON lines for programs. */
+#include "report.h"
+
+#include <inttypes.h>
+
+#include "escape.h"
+
+static void print_ratios(FILE *out, const struct options *options, const struct results *results,
+			 bool of_bytes)
+{
+	fprintf(out, "\n%s\n%15s %10s", of_bytes ? "Byte miss ratio" : "Miss ratio",
+		results->has_sizes ? "bytes" : "pages", "capacity");
+	if (results->footprint)
+		fprintf(out, " %10s", "footprint");
+	for (size_t p = 0; p < options->nr_policies; p++)
+		fprintf(out, " %9s", options->policies[p].name);
+	fputc('\n', out);
+
+	for (size_t c = 0; c < results->nr_capacities; c++) {
+		uint64_t capacity = results->capacities[c], bytes;
+
+		if (__builtin_mul_overflow(capacity, results->has_sizes ? 1 : options->page_size,
+					   &bytes))
+			bytes = UINT64_MAX;
+		fprintf(out, "%15s %10s", label_count(capacity).text, label_bytes(bytes).text);
+		if (results->footprint)
+			fprintf(out, " %9.1f%%",
+				100 * (double)capacity / (double)results->footprint);
+		for (size_t p = 0; p < options->nr_policies; p++)
+			fprintf(out, " %9.4f", miss_ratio(results, p, c, of_bytes));
+		fputc('\n', out);
+	}
+}
+
+void report_table(FILE *out, const struct options *options, const struct results *results)
+{
+	put_escaped(out, options->name, FOR_TERMINAL);
+	fprintf(out, " (%s): %s requests", trace_format_name(results->format),
+		label_count(results->requests).text);
+	if (results->has_sizes)
+		fprintf(out, " for %s", label_bytes(results->bytes).text);
+	if (results->footprint && results->has_sizes)
+		fprintf(out, ", footprint %s", label_bytes(results->footprint).text);
+	else if (results->footprint)
+		fprintf(out, ", footprint %s pages", label_count(results->footprint).text);
+	fputc('\n', out);
+	print_ratios(out, options, results, false);
+	if (results->has_sizes)
+		print_ratios(out, options, results, true);
+}
+
+static void print_object(FILE *out, const struct options *options, const struct results *results,
+			 size_t p, size_t c)
+{
+	const struct outcome *outcome = &results->outcomes[p][c];
+
+	fprintf(out,
+		"{\"policy\":\"%s\",\"capacity\":%" PRIu64 ",\"requests\":%" PRIu64
+		",\"misses\":%" PRIu64 ",\"miss_ratio\":%.10g",
+		options->policies[p].name, results->capacities[c], results->requests,
+		outcome->misses, miss_ratio(results, p, c, false));
+	if (results->has_sizes)
+		fprintf(out,
+			",\"bytes\":%" PRIu64 ",\"missed_bytes\":%" PRIu64
+			",\"byte_miss_ratio\":%.10g",
+			results->bytes, outcome->missed_bytes, miss_ratio(results, p, c, true));
+	if (results->footprint)
+		fprintf(out, ",\"footprint\":%" PRIu64, results->footprint);
+	fprintf(out, ",\"unit\":\"%s\",\"format\":\"%s\",\"trace\":\"",
+		results->has_sizes ? "bytes" : "pages", trace_format_name(results->format));
+	put_escaped(out, options->path ? options->path : "-", FOR_JSON);
+	fputs("\"}\n", out);
+}
+
+void report_json(FILE *out, const struct options *options, const struct results *results)
+{
+	for (size_t p = 0; p < options->nr_policies; p++)
+		for (size_t c = 0; c < results->nr_capacities; c++)
+			print_object(out, options, results, p, c);
+}
