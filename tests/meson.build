@@ -16,3 +16,4 @@ test_env = environment({'PFRA_TRACES': meson.project_source_root() / '..' / 'sha
 if extras['tools'].allowed()
   subdir('bench')
 endif
+subdir('replay')
