@@ -142,6 +142,9 @@ PFRA_API int pfra_mapping_create(struct pfra_cache *cache, const struct pfra_map
  */
 PFRA_API int pfra_mapping_destroy(struct pfra_mapping *mapping, unsigned flags, uint64_t deadline);
 
+/** Returns the size in bytes of a mapping's pages, which is its cache's `page_size`. */
+PFRA_API size_t pfra_mapping_page_size(const struct pfra_mapping *mapping);
+
 /**
  * A checkpoint of the pages from `first` to `last` (0 and UINT64_MAX for all):
  * writes those that were dirty when the call began, waits for the writes, and

@@ -70,6 +70,10 @@ PFRA_API struct pfra_page *pfra_io_page(const struct pfra_io *io, size_t i);
 /** Gives page `i` its own answer: a negative errno, which for a write may be -EAGAIN. */
 PFRA_API void pfra_io_fail(struct pfra_io *io, size_t i, int error);
 
+/** Returns what pfra_io_fail() gave page `i`, or 0, for a callback that another passes a batch to.
+ */
+PFRA_API int pfra_io_error(const struct pfra_io *io, size_t i);
+
 /**
  * Ends a pending batch with 0 or a negative errno, as its callback would have.
  * It waits for no I/O, but may run the `release` and `wake` callbacks.

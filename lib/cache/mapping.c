@@ -84,6 +84,11 @@ void pfra_mapping_free(struct pfra_mapping *mapping)
 	free(mapping);
 }
 
+size_t pfra_mapping_page_size(const struct pfra_mapping *mapping)
+{
+	return pfra_page_size(mapping->cache);
+}
+
 int pfra_mapping_flush(struct pfra_mapping *mapping, uint64_t first, uint64_t last,
 		       uint64_t deadline)
 {

@@ -113,6 +113,11 @@ void pfra_io_fail(struct pfra_io *io, size_t i, int error)
 		io->errors[i] = as_error(error);
 }
 
+int pfra_io_error(const struct pfra_io *io, size_t i)
+{
+	return i < io->count ? io->errors[i] : -EINVAL;
+}
+
 enum pfra_io_reason pfra_io_why(const struct pfra_io *io)
 {
 	return io->reason;
