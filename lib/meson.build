@@ -18,6 +18,7 @@ subdir('base')
 subdir('lru')
 subdir('reclaim')
 subdir('cache')
+subdir('store')
 
 export_map = meson.current_source_dir() / 'pfra.map'
 libpfra = both_libraries(

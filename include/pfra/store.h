@@ -64,6 +64,9 @@ PFRA_API int pfra_file_close(struct pfra_file *file);
  * written only up to the end of the file, so long as the rest of it is zeros.
  * Any other write past the end grows the file to the end of that page. Once
  * `sync` has failed it always does, since the system may have dropped the data.
+ *
+ * `read` and `write` leave alone the pages that were given to pfra_io_fail(),
+ * so a host's own callback may hold some back and pass the batch on.
  */
 PFRA_API const struct pfra_mapping_ops *pfra_file_get_ops(const struct pfra_file *file);
 
