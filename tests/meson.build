@@ -17,3 +17,5 @@ if extras['tools'].allowed()
   subdir('bench')
 endif
 subdir('replay')
+subdir('store')
+subdir('examples')
