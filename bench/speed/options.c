@@ -84,7 +84,7 @@ static void print_help(const struct options *options)
 	     "  --impl NAME,...      measure only these; 'pfra' stands for every 'pfra-...'\n"
 	     "  --pages N,...        cache sizes (16384,1048576 for throughput)\n"
 	     "  --threads N,...      thread counts (1,2,8 for throughput)\n"
-	     "  --seconds S          the length of one repetition (0.15)\n"
+	     "  --seconds S          the length of one repetition (0.12)\n"
 	     "  --ops N              that many gets instead, for counting instructions\n"
 	     "  --repeat N           repetitions, of which the median is reported (5)\n"
 	     "  --no-memory          do not measure metadata_bytes_per_page for throughput\n"
@@ -204,7 +204,7 @@ static void settle(struct options *options, const bool *chosen)
 	if (options->ops && options->ns)
 		refuse("--ops and --seconds both set the length of a repetition");
 	if (!options->ns)
-		options->ns = 150000000;
+		options->ns = 120000000;
 	if (options->plot && !any(options->wanted, EVICT + 1))
 		refuse("--plot draws zipf-hit, hot-page, batch-hit and evict, and none is chosen");
 }

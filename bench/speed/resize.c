@@ -33,6 +33,14 @@ struct reader {
 	atomic_bool running, stop;
 };
 
+/* A shrink moves pages and gives frames back, so they have to be real memory. */
+static int touch_frames(void *ctx, struct pfra_io *io)
+{
+	for (size_t i = 0; i < pfra_io_count(io); i++)
+		*(char *)pfra_io_data(io, i) = 1;
+	return read_nothing(ctx, io);
+}
+
 static void *read_pages(void *arg)
 {
 	struct reader *reader = arg;
@@ -90,13 +98,14 @@ static void watch(struct reader *reader, uint64_t capacity, uint64_t min_ns,
 static void measure_resize(const struct impl *impl, uint64_t pages, const struct stream *stream,
 			   const struct options *options)
 {
+	static const struct pfra_mapping_ops ops = { .size = sizeof(ops), .read = touch_frames };
 	const uint64_t capacities[NR_PHASES] = { 0, 2 * pages, pages };
 	double figures[NR_PHASES][NR_FIGURES][MAX_REPEAT];
 
 	for (size_t round = 0; round < options->repeat; round++) {
 		/* A cache that has been large before may grow more cheaply, so each is new. */
 		struct reader reader = {
-			.cache = cache_open(pages, impl->policy, 0, NULL, NULL),
+			.cache = cache_open(pages, impl->policy, 0, &ops, NULL),
 			.stream = stream,
 		};
 
@@ -121,7 +130,8 @@ static void measure_resize(const struct impl *impl, uint64_t pages, const struct
 
 void run_resize(const struct options *options)
 {
-	const struct list *sizes = list_or(&options->pages, &both_sizes);
+	static const struct list medium_size = { 1, { 65536 } };
+	const struct list *sizes = list_or(&options->pages, &medium_size);
 	const struct impl *impls[MAX_IMPLS];
 	size_t count = select_impls(options, IMPL_PFRA, impls);
 	const bool *wanted = options->wanted;
