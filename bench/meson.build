@@ -1,3 +1,4 @@
 # The tools, each in its own folder.
 subdir('speed')
 subdir('replay')
+subdir('stress')

@@ -46,6 +46,7 @@ subdir('support')
 
 if extras['tools'].allowed()
   subdir('bench')
+  subdir('stress')
 endif
 subdir('replay')
 subdir('store')
