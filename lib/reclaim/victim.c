@@ -161,7 +161,7 @@ static void give_back_room(struct pfra_scan *scan, uint64_t weight)
 static void free_victims(struct pfra_scan *scan, const uint64_t *shadows)
 {
 	struct pfra_zone *zone = scan->zone;
-	uint64_t tallies[PFRA_MAX_VICTIMS];
+	uint64_t tallies[PFRA_MAX_VICTIMS] = { 0 };
 	uint64_t refused;
 
 	for (size_t i = 0; i < scan->nr_victims; i++)
