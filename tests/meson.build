@@ -46,8 +46,8 @@ subdir('support')
 
 if extras['tools'].allowed()
   subdir('bench')
-  subdir('stress')
 endif
+subdir('stress')
 subdir('replay')
 subdir('store')
 subdir('examples')

@@ -1,3 +1,26 @@
+rig_dep = declare_dependency(
+  link_with: static_library('rig', 'rig.c', dependencies: test_dep),
+  include_directories: include_directories('.'),
+  dependencies: test_dep,
+)
+
+# The linker's --wrap does not reach across link-time optimisation.
+if not get_option('b_lto')
+  test(
+    'preemption',
+    executable(
+      'test_preemption', 'test_preemption.c', 'interleave.c',
+      dependencies: rig_dep,
+      link_args: ['-Wl,--wrap=pfra_relax,--wrap=pfra_futex_wait,--wrap=pfra_wait', '-Wl,-z,now'],
+    ),
+    suite: 'stress', timeout: 300,
+  )
+endif
+
+if not extras['tools'].allowed()
+  subdir_done()
+endif
+
 test(
   'stress', pfra_stress, args: ['--seconds', '8', '--seed', '1', '--faults'],
   env: {'TSAN_OPTIONS': 'halt_on_error=1', 'UBSAN_OPTIONS': 'halt_on_error=1'},
@@ -15,7 +38,7 @@ test(
   'stress-detectors', find_program('detectors.sh'),
   args: [
     executable(
-      'sabotaged-stress', 'saboteur.c',
+      'sabotaged-stress', 'saboteur.c', include_directories: include_directories('..'),
       link_whole: stress_lib, link_args: sabotaged_calls, dependencies: pfra_shared_dep,
     ),
     get_option('b_sanitize') == 'none' and cc.has_function('mallinfo2') ? 'yes' : 'no',

@@ -3,17 +3,14 @@
  * Stands between pfra-stress and the library, by the linker's --wrap, and
  * commits the fault that SABOTAGE names. So each detector is seen to fire.
  */
+#include "support/wrap.h"
+
 #include <errno.h>
 #include <pfra/cache.h>
 #include <pfra/reclaim.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-
-#define WRAP(type, name, parameters) \
-	type __real_##name parameters; \
-	type __wrap_##name parameters; \
-	type __wrap_##name parameters
 
 static bool commits(const char *fault)
 {

@@ -12,6 +12,7 @@
 #include "support/runner.h"
 
 #include "base/compiler.h"
+#include "support/wrap.h"
 
 #include <criterion/criterion.h>
 #include <fnmatch.h>
@@ -28,10 +29,6 @@
 #define EXIT_FAILED 101
 
 #define PRINTS(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
-#define WRAP(type, name, parameters) \
-	type __real_##name parameters; \
-	type __wrap_##name parameters; \
-	type __wrap_##name parameters
 
 #pragma weak tests_may_share_a_process
 void __asan_init(void) __attribute__((weak));
