@@ -144,7 +144,7 @@ Test(crash, clean_run_keeps_exactly_what_it_acknowledged)
 
 Test(crash, every_acknowledged_update_survives_a_hundred_kills)
 {
-	cr_assert_eq(kill_repeatedly("PFRA_BUFFER_POOL", scaled(100), 2000), SOUND);
+	cr_assert_eq(kill_repeatedly("PFRA_BUFFER_POOL", scaled(100), 1200), SOUND);
 	cr_assert_gt(nr_acknowledged, 0);
 	cr_log_info("%u updates were acknowledged", nr_acknowledged);
 }
