@@ -82,6 +82,7 @@ static int keep(struct compressed *tier, struct header header, const void *bytes
 	header.generation = pfra_slot_generation(local);
 	*header_at(tier, first) = header;
 	tier->heads[first / 64] |= pfra_bitmap_bit(first);
+	tier->swap.table_bytes = sizeof(*tier) + pfra_bitmap_words(tier->swap.blocks.top) * 8;
 	pthread_mutex_unlock(&tier->swap.lock);
 	*slot = local << 1;
 	return 0;
@@ -264,7 +265,7 @@ static struct compressed *map_tier(uint64_t max_bytes)
 	tier->heads = (uint64_t *)(tier + 1);
 	pfra_blocks_init(&tier->swap.blocks, tier->heads + words, nr_blocks);
 	tier->arena = (char *)tier + bytes - (size_t)nr_blocks * BLOCK_SIZE;
-	tier->swap.table_bytes = sizeof(*tier) + words * 8;
+	tier->swap.table_bytes = sizeof(*tier);
 	return tier;
 }
 

@@ -153,15 +153,13 @@ static enum verdict sabotaged(const char *how, unsigned nr_kills, unsigned most_
 {
 	if (!getenv("PFRA_SABOTAGED_POOL"))
 		cr_skip_test("this build cannot wrap the example's calls");
-	if (scaled(100) < 100)
-		cr_skip_test("a checker would find only what is wrong on purpose");
 	must_work(setenv("PFRA_SABOTAGE", how, 1));
 	return kill_repeatedly("PFRA_SABOTAGED_POOL", nr_kills, most_updates);
 }
 
 Test(crash, slow_log_holds_pages_back)
 {
-	cr_assert_eq(sabotaged("slow_log", 20, 200), SOUND);
+	cr_assert_eq(sabotaged("slow_log", scaled(20), 200), SOUND);
 }
 
 Test(crash, check_notices_pages_written_before_their_log)

@@ -6,11 +6,7 @@
 #include <ftw.h>
 #include <sys/stat.h>
 
-#if __has_include(<valgrind/valgrind.h>)
-#include <valgrind/valgrind.h>
-#else
-#define RUNNING_ON_VALGRIND 0
-#endif
+#include "support/runner.h"
 
 static char scratch[PATH_MAX];
 
@@ -23,7 +19,7 @@ void fixture_fail(long long actual, long long expected, const char *text, const 
 
 unsigned scaled(unsigned native)
 {
-	unsigned divisor = RUNNING_ON_VALGRIND ? 50 : TEST_SANITIZED ? 10 : 1;
+	unsigned divisor = under_valgrind() ? 50 : under_checker() ? 10 : 1;
 
 	return (native + divisor - 1) / divisor;
 }

@@ -86,7 +86,7 @@ WRAP(int, open64, const char *path, int flags, ...)
 
 	va_start(args, flags);
 	if (tmpfile || (flags & O_CREAT))
-		mode = va_arg(args, mode_t);
+		mode = va_arg(args, mode_t); /* NOLINT(*valist*): it misses the va_start() */
 	va_end(args);
 	if (tmpfile && inject.no_tmpfile)
 		return fail_with(EOPNOTSUPP);

@@ -1,9 +1,5 @@
 store_fixture_dep = declare_dependency(
-  link_with: static_library(
-    'store_fixture', 'fixture.c',
-    c_args: '-DTEST_SANITIZED=@0@'.format((get_option('b_sanitize') != 'none').to_int()),
-    dependencies: test_dep,
-  ),
+  link_with: static_library('store_fixture', 'fixture.c', dependencies: test_dep),
   include_directories: include_directories('.'),
   dependencies: test_dep,
 )

@@ -290,6 +290,21 @@ Test(swap, both_checksums_notice_each_bit_the_length_and_the_order)
 	}
 }
 
+Test(swap, largest_tier_costs_little_until_it_is_used)
+{
+	if (scaled(2) < 2)
+		cr_skip_test("a checker cannot shadow that much address space");
+	for (enum tier_kind kind = TIER_FILE; kind < NR_TIER_KINDS && kind < TIER_SPILLING;
+	     kind++) {
+		struct tier tier = make_tier(kind, (uint64_t)1 << (kind == TIER_FILE ? 40 : 38));
+		struct value value = stored(&tier, 1, PAGE);
+
+		cr_assert_lt(stats_of(tier.swap).metadata_bytes, PAGE);
+		check_and_discard(&tier, &value, 1, 1);
+		destroy_tier(&tier);
+	}
+}
+
 Test(swap, file_has_no_name_and_replaces_none)
 {
 	struct pfra_swap_file_config config = { sizeof(config), "precious", 1024 * KIB };
