@@ -1,11 +1,15 @@
 # The harness is tested by itself too.
-bench_inc = include_directories('.')
-bench_harness = files('keys.c', 'race.c', 'util.c')
-bench_sources = bench_harness + files(
+bench_harness_dep = declare_dependency(
+  link_with: static_library('harness', 'keys.c', 'race.c', 'util.c',
+                            include_directories: public_inc, dependencies: [threads_dep, m_dep]),
+  include_directories: include_directories('.'),
+)
+
+bench_sources = files(
   'cache.c', 'floor.c', 'latency.c', 'lock.c', 'lruvec.c', 'main.c', 'memory.c', 'options.c',
   'plot.c', 'read.c', 'report.c', 'resize.c', 'throughput.c',
 )
-bench_deps = [pfra_shared_dep, m_dep]
+bench_deps = [bench_harness_dep, pfra_shared_dep, m_dep]
 
 # rocksdb.cc is written to the cache interface of these releases.
 rocksdb_dep = dependency('rocksdb', version: ['>=7.8', '<7.10'], include_type: 'system',

@@ -7,7 +7,6 @@ endif
 test('speed', find_program('speed.sh'), args: [pfra_bench, speed_facts], suite: 'tools', timeout: 180)
 test(
   'speed_keys',
-  executable('speed_keys', 'speed_keys.c', bench_harness, include_directories: bench_inc,
-             dependencies: test_dep),
+  executable('speed_keys', 'speed_keys.c', dependencies: [bench_harness_dep, test_dep]),
   env: test_env, suite: ['tools', 'unit'],
 )
