@@ -43,6 +43,8 @@ endif
 test_env = environment({'PFRA_TRACES': meson.project_source_root() / '..' / 'shared' / 'traces'})
 
 subdir('support')
+subdir('lru')
+subdir('reclaim')
 
 if extras['tools'].allowed()
   subdir('bench')

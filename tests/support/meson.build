@@ -26,3 +26,12 @@ elif valgrind.found()
     )
   endforeach
 endif
+
+# The host that the engine's tests share. It counts the library's sleeps by wrapping pfra_wait().
+host_dep = declare_dependency(
+  link_with: static_library(
+    'test-host', 'check.c', 'device.c', 'host.c', 'pool.c', 'touched.c', dependencies: test_dep,
+  ),
+  link_args: '-Wl,--wrap=pfra_wait',
+  dependencies: test_dep,
+)
