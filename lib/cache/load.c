@@ -227,6 +227,12 @@ static int create(struct pfra_mapping *mapping, struct pfra_desc *desc, uint64_t
 {
 	if (!install(mapping, desc, index, state_for(flags), !(flags & PFRA_GET_ONCE)))
 		return PFRA_RETRY;
+	/* A discard that has passed the index would go on to free the slot that this page gets. */
+	if (pfra_unlikely(mapping->nr_discards)) {
+		load_failed(mapping->owner.zone, &desc->page, 0);
+		pfra_latch_release(pfra_counted_pin(desc, PFRA_PIN_EXCLUSIVE));
+		return PFRA_RETRY;
+	}
 	memset(pfra_desc_data(desc), 0, pfra_page_size(mapping->cache));
 	load_succeeded(mapping->owner.zone, &desc->page);
 	return 0;

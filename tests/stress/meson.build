@@ -15,6 +15,15 @@ if not get_option('b_lto')
     ),
     suite: 'stress', timeout: 300,
   )
+  test(
+    'callbacks',
+    executable(
+      'test_callbacks', 'test_callbacks.c',
+      dependencies: rig_dep,
+      link_args: '-Wl,--wrap=pfra_frame_alloc',
+    ),
+    suite: ['stress', 'unit'], timeout: 120,
+  )
 endif
 
 if not extras['tools'].allowed()

@@ -16,7 +16,7 @@ void rig_fail(const char *condition, const char *file, int line)
 	abort();
 }
 
-static void run_once(void (**hook)(void))
+void rig_run_once(void (**hook)(void))
 {
 	void (*run)(void) = *hook;
 
@@ -38,7 +38,7 @@ static int read_pages(void *ctx, struct pfra_io *io)
 	(void)ctx;
 	for (size_t i = 0; i < pfra_io_count(io); i++)
 		*(uint64_t *)pfra_io_data(io, i) = rig.stored[pfra_io_index(io, i) % RIG_PAGES];
-	run_once(&rig.on_read);
+	rig_run_once(&rig.on_read);
 	return answer(io, rig.read_answer);
 }
 
@@ -53,7 +53,7 @@ static int write_pages(void *ctx, struct pfra_io *io)
 		rig.stored[index] =
 			rig.cache ? *(uint64_t *)pfra_io_data(io, i) : rig.frames[index].value;
 	}
-	run_once(&rig.on_write);
+	rig_run_once(&rig.on_write);
 	return answer(io, result);
 }
 
@@ -89,7 +89,7 @@ static int load_slot(void *ctx, uint64_t slot, void *data, size_t length)
 	(void)ctx;
 	memset(data, 0, length);
 	*(uint64_t *)data = slot;
-	run_once(&rig.on_read);
+	rig_run_once(&rig.on_read);
 	return 0;
 }
 
@@ -99,7 +99,7 @@ static void discard_slot(void *ctx, uint64_t slot, size_t length)
 	(void)slot;
 	(void)length;
 	rig.nr_slots--;
-	run_once(&rig.on_discard);
+	rig_run_once(&rig.on_discard);
 }
 
 static void fill_store(void)
@@ -132,7 +132,7 @@ static bool release(void *ctx, struct pfra_page *page, uint64_t shadow)
 	(void)ctx;
 	insist(!shadow || frame->value == rig.stored[pfra_page_key(page)]);
 	insist(atomic_exchange(&frame->resident, false));
-	run_once(&rig.on_release);
+	rig_run_once(&rig.on_release);
 	return true;
 }
 

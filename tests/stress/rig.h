@@ -49,6 +49,8 @@ void rig_pool(uint64_t capacity);
 /* Checks the invariants, and destroys either with its dirty pages. */
 void rig_destroy(void);
 
+void rig_run_once(void (**hook)(void));
+
 void rig_end_io(int error);
 
 struct pfra_pin *rig_get(struct pfra_mapping *mapping, uint64_t index, unsigned flags);
