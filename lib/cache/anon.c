@@ -47,15 +47,18 @@ bool pfra_anon_has_slot(struct pfra_mapping *mapping, uint64_t index)
 	return found;
 }
 
-static int swap_in(struct pfra_mapping *mapping, uint64_t index, void *data)
+static int swap_in(struct pfra_mapping *mapping, struct pfra_desc *desc)
 {
+	uint64_t index = pfra_desc_index(desc);
+	void *data = pfra_desc_data(desc);
 	struct pfra_cache *cache = mapping->cache;
 	bool discarding, found;
 	uint64_t slot;
 	int error;
 
 	pfra_mutex_lock(&mapping->lock);
-	discarding = mapping->nr_discards;
+	/* A dead page's slot is its successor's, who may free it in the middle of the load. */
+	discarding = mapping->nr_discards || (pfra_state(&desc->page) & PG_DEAD);
 	found = !discarding && pfra_swapmap_find(&mapping->swapmap, index, &slot);
 	mapping->nr_swapping_in += found;
 	pfra_mutex_unlock(&mapping->lock);
@@ -78,7 +81,7 @@ static int swap_in(struct pfra_mapping *mapping, uint64_t index, void *data)
 int pfra_anon_read(void *mapping, struct pfra_io *io)
 {
 	for (size_t i = 0; i < io->count; i++)
-		pfra_io_fail(io, i, swap_in(mapping, pfra_io_index(io, i), pfra_io_data(io, i)));
+		pfra_io_fail(io, i, swap_in(mapping, pfra_desc_of(io->pages[i])));
 	return 0;
 }
 

@@ -20,7 +20,7 @@ if not get_option('b_lto')
     executable(
       'test_callbacks', 'test_callbacks.c',
       dependencies: rig_dep,
-      link_args: '-Wl,--wrap=pfra_frame_alloc',
+      link_args: '-Wl,--wrap=pfra_frame_alloc,--wrap=pfra_anon_read',
     ),
     suite: ['stress', 'unit'], timeout: 120,
   )

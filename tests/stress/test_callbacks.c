@@ -38,3 +38,38 @@ Test(callbacks, anon_page_is_not_created_behind_a_discard)
 	pfra_pin_release(rig_get(rig.anon, PAGE, PFRA_GET_CREATE));
 	rig_destroy();
 }
+
+static void (*before_swap_in)(void), (*after_swap_in)(void);
+
+WRAP(int, pfra_anon_read, (void *mapping, struct pfra_io *io))
+{
+	int answer;
+
+	rig_run_once(&before_swap_in);
+	answer = __real_pfra_anon_read(mapping, io);
+	rig_run_once(&after_swap_in);
+	return answer;
+}
+
+static void no_slot_was_read(void)
+{
+	struct pfra_stats stats = { .size = sizeof(stats) };
+
+	insist(pfra_cache_stats(rig.cache, &stats) == 0 && stats.pswpout == 1 && stats.pswpin == 0);
+}
+
+static void swap_out_a_successor(void)
+{
+	insist(pfra_mapping_invalidate(rig.anon, PAGE, PAGE, PFRA_DISCARD, PFRA_FOREVER) == 0);
+	rig_write(rig.anon, PAGE, CHANGED);
+	rig_reclaim();
+	after_swap_in = no_slot_was_read;
+}
+
+Test(callbacks, discarded_load_leaves_the_slot_of_its_successor_alone)
+{
+	rig_cache(4);
+	before_swap_in = swap_out_a_successor;
+	cr_assert_eq(rig_read(rig.anon, PAGE), CHANGED);
+	rig_destroy();
+}
