@@ -17,7 +17,12 @@
 
 static void discard_slot(struct pfra_cache *cache, uint64_t slot)
 {
+	struct pfra_context context;
+
+	/* So that a get from inside does not wait for the discard that called it. */
+	pfra_context_enter(&context, &cache->zone, PFRA_IN_READ, NULL);
 	cache->swap.discard(cache->swap_ctx, slot, pfra_page_size(cache));
+	pfra_context_leave(&context);
 }
 
 /* Unlocks the mapping, accounting for any change in the size of its swap map. */

@@ -12,6 +12,7 @@ struct pfra_io;
 struct pfra_zone;
 
 enum pfra_activity {
+	/* A read or swap-in callback, or one that frees a swap slot. */
 	PFRA_IN_READ = 1 << 0,
 	/* A write, swap-out or sync callback. */
 	PFRA_IN_WRITE = 1 << 1,

@@ -9,6 +9,8 @@
 #define PAGE 7
 #define OTHER_PAGE 9
 #define CHANGED 1000
+/* Only a failing test waits this out. */
+#define PATIENCE pfra_deadline_in(10000)
 
 TestSuite(callbacks, .timeout = 30);
 
@@ -71,5 +73,23 @@ Test(callbacks, discarded_load_leaves_the_slot_of_its_successor_alone)
 	rig_cache(4);
 	before_swap_in = swap_out_a_successor;
 	cr_assert_eq(rig_read(rig.anon, PAGE), CHANGED);
+	rig_destroy();
+}
+
+static void get_would_deadlock(void)
+{
+	struct pfra_pin *pin;
+
+	insist(pfra_cache_get(rig.anon, OTHER_PAGE, 0, PATIENCE, &pin) == -EDEADLK);
+}
+
+Test(callbacks, get_inside_a_swap_discard_does_not_wait_for_itself)
+{
+	rig_cache(4);
+	rig_write(rig.anon, PAGE, CHANGED);
+	rig_reclaim();
+	rig.on_discard = get_would_deadlock;
+	cr_assert_eq(pfra_mapping_truncate(rig.anon, 0, PFRA_FOREVER), 0);
+	cr_assert_null(rig.on_discard);
 	rig_destroy();
 }
