@@ -90,8 +90,11 @@ static int join_load(struct pfra_latch *latch, struct pfra_desc *desc, uint64_t 
 	if (result)
 		return result;
 	result = pfra_wait_for_load(desc, latch->deadline);
-	/* Keeping the pin means that the page cannot be evicted before its waiters have run. */
-	if (!result && !latch->exclusive && !(pfra_state(&desc->page) & PG_EXCLUSIVE)) {
+	/*
+	 * Keeping the pin means that the page cannot be evicted before its waiters have
+	 * run. But a creator may have let go of the latch by abandoning it, half filled.
+	 */
+	if (!result && !latch->exclusive && !(pfra_state(&desc->page) & (PG_EXCLUSIVE | PG_DEAD))) {
 		*pin = pfra_counted_pin(desc, 0);
 		return 0;
 	}

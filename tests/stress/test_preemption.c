@@ -313,3 +313,30 @@ Test(preemption, flush_syncs_a_write_that_ends_meanwhile)
 	start_a_write();
 	interleave((struct race){ end_the_write, frame_is_durable, .check = rig_destroy });
 }
+
+static void first_reads(void)
+{
+	first_pin = rig_get(rig.file, PAGE, 0);
+}
+
+static void finish_zeroing(void)
+{
+	pfra_pin_desc(second_pin)->page.state &= ~PG_LOADING;
+}
+
+static void second_abandons(void)
+{
+	*rig_word(second_pin) = CHANGED;
+	pfra_pin_abandon(second_pin);
+	second_pin = NULL;
+}
+
+Test(preemption, waiter_never_gets_a_page_that_its_creator_abandons)
+{
+	rig_cache(4);
+	second_pin = rig_get(rig.file, PAGE, PFRA_GET_CREATE);
+	/* As it was while the creator filled it with zeros. */
+	pfra_pin_desc(second_pin)->page.state |= PG_LOADING;
+	interleave(
+		(struct race){ first_reads, second_abandons, pins_hold_the_page, finish_zeroing });
+}
