@@ -125,9 +125,10 @@ enum {
  * may only unpin pages, end I/O and exit.
  *
  * On failure it remains usable, and no dirty page is lost. Returns 0; the
- * error of the flush; -EBUSY if it has groups, mappings, shrinkers, pinned pages
- * or charges without a page; -EAGAIN or -ETIMEDOUT if I/O is in flight;
- * -EDEADLK from inside its callbacks; -EINVAL if it is a cache's own.
+ * error of the flush; -EBUSY if it has groups, mappings, shrinkers, pinned pages,
+ * charges without a page, or callbacks that never stop dirtying pages; -EAGAIN
+ * or -ETIMEDOUT if I/O is in flight; -EDEADLK from inside its callbacks; -EINVAL
+ * if it is a cache's own.
  */
 PFRA_API int pfra_lruvec_destroy(struct pfra_lruvec *lruvec, unsigned flags, uint64_t deadline);
 

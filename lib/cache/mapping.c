@@ -170,7 +170,7 @@ int pfra_mapping_destroy(struct pfra_mapping *mapping, unsigned flags, uint64_t 
 	/* Pins first: a flush would wait for an exclusive one, and its holder may yet dirty it. */
 	error = wait_until(check_pins, mapping, deadline);
 	if (!error && !(flags & PFRA_DISCARD))
-		error = pfra_mapping_flush(mapping, 0, UINT64_MAX, deadline);
+		error = pfra_flush_set_dry(&mapping->dirty, deadline);
 	if (!error)
 		error = pfra_mapping_invalidate(mapping, 0, UINT64_MAX, flags, deadline);
 	if (!error)

@@ -84,6 +84,23 @@ int pfra_flush_set(struct pfra_dirty_set *set, uint64_t first, uint64_t last, ui
 	return error ? error : sync_set(set->syncer, deadline);
 }
 
+int pfra_flush_set_dry(struct pfra_dirty_set *set, uint64_t deadline)
+{
+	struct pfra_mutex *lock = &set->zone->root->dirty.lock;
+
+	for (unsigned pass = 0; pass < PFRA_MAX_FLUSH_PASSES; pass++) {
+		int error = pfra_flush_set(set, 0, UINT64_MAX, deadline);
+		bool dry;
+
+		pfra_mutex_lock(lock);
+		dry = !set->nr_pages && !set->unsynced && !set->syncing && !set->sync_error;
+		pfra_mutex_unlock(lock);
+		if (error || dry)
+			return error;
+	}
+	return -EBUSY;
+}
+
 /* Returns the unsettled sets within `top`, each with a user added, and then NULL. */
 static struct pfra_dirty_set **claim_sets(struct pfra_zone *top)
 {

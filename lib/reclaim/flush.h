@@ -15,4 +15,10 @@ int pfra_flush_zone(struct pfra_zone *top, uint64_t first, uint64_t last, uint64
 int pfra_write_and_wait(struct pfra_dirty_set *set, uint64_t first, uint64_t last,
 			uint64_t deadline);
 
+/* Far more than the depth of any tree whose pages dirty their parents when they are written. */
+#define PFRA_MAX_FLUSH_PASSES 64
+
+/* Flushes until the set's callbacks have left nothing dirty or unsynced, or returns -EBUSY. */
+int pfra_flush_set_dry(struct pfra_dirty_set *set, uint64_t deadline);
+
 #endif

@@ -8,6 +8,7 @@
 #include "reclaim/release.h"
 #include "reclaim/walk.h"
 
+#include <pfra/stats.h>
 #include <stdlib.h>
 
 static bool count_if_unpinned(void *weight, struct pfra_zone *zone, struct page *page)
@@ -81,6 +82,32 @@ static int stop_workers(struct pfra_zone *top, uint64_t deadline)
 	return error;
 }
 
+static uint64_t nr_dirtied(struct pfra_zone *top)
+{
+	struct pfra_stats stats = { .size = sizeof(stats) };
+
+	pfra_lruvec_stats(&top->lruvec, &stats);
+	return stats.nr_dirtied;
+}
+
+/* Callbacks may dirty pages behind a flush, so it takes one during which none did. */
+static int settle(struct pfra_zone *top, bool flushes, uint64_t deadline)
+{
+	for (unsigned pass = 0;; pass++) {
+		uint64_t before = nr_dirtied(top);
+		int error = flushes ? pfra_flush_zone(top, 0, UINT64_MAX, deadline) : 0;
+
+		if (!error)
+			error = stop_workers(top, deadline);
+		if (!error)
+			error = wait_idle(top, false, deadline);
+		if (error || !flushes || nr_dirtied(top) == before)
+			return error;
+		if (pass == PFRA_MAX_FLUSH_PASSES)
+			return -EBUSY;
+	}
+}
+
 int pfra_zone_quiesce(struct pfra_zone *top, unsigned flags, uint64_t deadline)
 {
 	int error = 0;
@@ -95,11 +122,7 @@ int pfra_zone_quiesce(struct pfra_zone *top, unsigned flags, uint64_t deadline)
 	/* Pins first: a flush would wait for an exclusive one, and its holder may yet dirty it. */
 	if (!error)
 		error = wait_idle(top, true, deadline);
-	if (!error && !(flags & PFRA_DISCARD))
-		error = pfra_flush_zone(top, 0, UINT64_MAX, deadline);
-	if (!error)
-		error = stop_workers(top, deadline);
-	return error ? error : wait_idle(top, false, deadline);
+	return error ? error : settle(top, !(flags & PFRA_DISCARD), deadline);
 }
 
 static struct page *pin_any_page(struct pfra_lruvec *lruvec)

@@ -93,3 +93,46 @@ Test(callbacks, get_inside_a_swap_discard_does_not_wait_for_itself)
 	cr_assert_null(rig.on_discard);
 	rig_destroy();
 }
+
+static void change_other_page(void)
+{
+	rig_write(rig.file, OTHER_PAGE, CHANGED);
+}
+
+static void write_will_dirty(void (*on_write)(void))
+{
+	rig_cache(4);
+	rig_write(rig.file, PAGE, CHANGED);
+	rig.on_write = on_write;
+}
+
+Test(callbacks, destroying_a_cache_flushes_what_its_writes_dirty)
+{
+	write_will_dirty(change_other_page);
+	cr_assert_eq(pfra_cache_destroy(rig.cache, 0, PFRA_FOREVER), 0);
+	cr_assert_eq(rig.durable[OTHER_PAGE], CHANGED);
+}
+
+Test(callbacks, destroying_a_mapping_flushes_what_its_writes_dirty)
+{
+	write_will_dirty(change_other_page);
+	cr_assert_eq(pfra_mapping_destroy(rig.file, 0, PFRA_FOREVER), 0);
+	cr_assert_eq(rig.durable[OTHER_PAGE], CHANGED);
+	rig_destroy();
+}
+
+static void change_pages_for_ever(void)
+{
+	static uint64_t turn;
+
+	rig_write(rig.file, turn++ % 2 ? PAGE : OTHER_PAGE, CHANGED);
+	rig.on_write = change_pages_for_ever;
+}
+
+Test(callbacks, destroying_gives_up_on_writes_that_never_stop_dirtying)
+{
+	write_will_dirty(change_pages_for_ever);
+	cr_assert_eq(pfra_mapping_destroy(rig.file, 0, PFRA_FOREVER), -EBUSY);
+	cr_assert_eq(pfra_cache_destroy(rig.cache, 0, PFRA_FOREVER), -EBUSY);
+	rig_destroy();
+}
