@@ -35,6 +35,7 @@ static int run_sync(struct pfra_dirty_set *set)
 	if (error) {
 		pfra_zone_drain_all(set->zone);
 		pfra_zone_walk_all(set->zone, redirty_page, set);
+		pfra_flusher_check(set->zone->root);
 	}
 	/* A flush must never be mistaken for one that only has to be called again. */
 	return error > 0 || error == -EAGAIN || error == -ETIMEDOUT ? -EIO : error;

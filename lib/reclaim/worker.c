@@ -71,7 +71,12 @@ static void run(struct pfra_zone *zone, enum pfra_worker worker)
 			pfra_wait(ticket, next, PFRA_FOREVER);
 	} while (thread_state != PFRA_THREAD_STOPPING);
 
+	/* What the thread leaves undone is the host's to step. */
 	state->awake = false;
+	if (worker == PFRA_KSWAPD)
+		pfra_kswapd_check(zone);
+	else
+		pfra_flusher_check(zone);
 	state->thread_state = PFRA_THREAD_STOPPED;
 	pfra_signal(event_of(state));
 }

@@ -136,3 +136,43 @@ Test(callbacks, destroying_gives_up_on_writes_that_never_stop_dirtying)
 	cr_assert_eq(pfra_cache_destroy(rig.cache, 0, PFRA_FOREVER), -EBUSY);
 	rig_destroy();
 }
+
+static atomic_int nr_flusher_wakes;
+
+static void count_wake(void *ctx, struct pfra_lruvec *lruvec, enum pfra_worker worker)
+{
+	(void)ctx;
+	(void)lruvec;
+	nr_flusher_wakes += worker == PFRA_FLUSHER;
+}
+
+static void step_until_told_to_wait(void)
+{
+	while (pfra_worker_step(rig.lruvec, PFRA_FLUSHER) != PFRA_FOREVER)
+		;
+	nr_flusher_wakes = 0;
+}
+
+Test(callbacks, host_is_woken_for_pages_that_a_failed_sync_dirties)
+{
+	rig.reclaim.wake = count_wake;
+	rig_cache(4);
+	rig_write(rig.file, PAGE, CHANGED);
+	step_until_told_to_wait();
+	rig.sync_answer = -EIO;
+	cr_assert_eq(pfra_cache_flush(rig.cache, PFRA_FOREVER), -EIO);
+	cr_assert_eq(nr_flusher_wakes, 1);
+	rig_destroy();
+}
+
+Test(callbacks, host_is_woken_for_work_that_a_stopped_thread_leaves)
+{
+	rig.reclaim.wake = count_wake;
+	rig.write_answer = -EAGAIN;
+	rig_cache(4);
+	cr_assert_eq(pfra_worker_start(rig.lruvec, PFRA_FLUSHER), 0);
+	rig_write(rig.file, PAGE, CHANGED);
+	cr_assert_eq(pfra_worker_stop(rig.lruvec, PFRA_FLUSHER, PFRA_FOREVER), 0);
+	cr_assert_eq(nr_flusher_wakes, 1);
+	rig_destroy();
+}
