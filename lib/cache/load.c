@@ -159,6 +159,22 @@ static struct pfra_io *alloc_read(struct pfra_mapping *mapping, enum pfra_io_rea
 	return pfra_io_alloc(mapping->owner.zone, reason, end_read, mapping, mapping->key_base);
 }
 
+/*
+ * Frames that are being read ahead will be reclaimable with no help from the host,
+ * so a charge that finds nothing else has to wait for them, not fail.
+ */
+static void begin_speculation(struct pfra_zone *zone)
+{
+	pfra_zone_add(zone, PFRA_TOTAL_ISOLATING, 1);
+}
+
+static void end_speculation(struct pfra_zone *zone)
+{
+	pfra_zone_add(zone, PFRA_TOTAL_PROGRESS, 1);
+	pfra_zone_add(zone, PFRA_TOTAL_ISOLATING, -1);
+	pfra_signal(pfra_progress_event(zone));
+}
+
 bool pfra_prefetch(struct pfra_mapping *mapping, uint64_t first, uint64_t count)
 {
 	struct pfra_io *io = alloc_read(mapping, PFRA_IO_PREFETCH);
@@ -167,9 +183,11 @@ bool pfra_prefetch(struct pfra_mapping *mapping, uint64_t first, uint64_t count)
 
 	if (!io)
 		return false;
+	begin_speculation(mapping->owner.zone);
 	whole = gather(mapping, first, count, &frames);
 	add_prefetches(io, &frames);
 	submit_read(mapping, io);
+	end_speculation(mapping->owner.zone);
 	return whole;
 }
 
@@ -181,21 +199,23 @@ static uint64_t state_for(unsigned flags)
 	return flags & PFRA_GET_ONCE ? pfra_with_move(state, PFRA_MOVE_ROTATE) : state;
 }
 
-static PFRA_NOINLINE bool install_with_readahead(struct pfra_io *io, struct pfra_desc *desc,
-						 uint64_t index, unsigned flags)
+static PFRA_NOINLINE bool read_with_window(struct pfra_io *io, struct pfra_desc *desc,
+					   uint64_t index, unsigned flags, uint32_t window)
 {
-	uint32_t window = pfra_readahead_on_miss(io->owner, index);
+	struct pfra_mapping *mapping = io->owner;
 	struct frame_list frames = { .count = 0 };
 	bool installed;
 
-	if (index != UINT64_MAX)
-		gather(io->owner, index + 1, window - 1, &frames);
-	installed = install(io->owner, desc, index, state_for(flags), !(flags & PFRA_GET_ONCE));
+	begin_speculation(mapping->owner.zone);
+	gather(mapping, index + 1, window - 1, &frames);
+	installed = install(mapping, desc, index, state_for(flags), !(flags & PFRA_GET_ONCE));
 	if (installed)
 		pfra_io_add(io, &desc->page);
 	else
 		io->reason = PFRA_IO_PREFETCH;
 	add_prefetches(io, &frames);
+	submit_read(mapping, io);
+	end_speculation(mapping->owner.zone);
 	return installed;
 }
 
@@ -204,20 +224,21 @@ static int start_read(struct pfra_mapping *mapping, struct pfra_desc *desc, uint
 		      unsigned flags, bool read_ahead)
 {
 	struct pfra_io *io = alloc_read(mapping, PFRA_IO_DEMAND);
+	uint32_t window = 1;
 	bool installed;
 
 	if (!io) {
 		pfra_frame_free(mapping->cache, mapping->owner.zone, desc);
 		return -ENOMEM;
 	}
-	if (read_ahead && mapping->max_readahead > 1) {
-		installed = install_with_readahead(io, desc, index, flags);
-	} else {
-		installed =
-			install(mapping, desc, index, state_for(flags), !(flags & PFRA_GET_ONCE));
-		if (installed)
-			pfra_io_add(io, &desc->page);
-	}
+	if (read_ahead && mapping->max_readahead > 1)
+		window = pfra_readahead_on_miss(mapping, index);
+	if (window > 1 && index != UINT64_MAX)
+		return read_with_window(io, desc, index, flags, window) ? 0 : PFRA_RETRY;
+
+	installed = install(mapping, desc, index, state_for(flags), !(flags & PFRA_GET_ONCE));
+	if (installed)
+		pfra_io_add(io, &desc->page);
 	submit_read(mapping, io);
 	return installed ? 0 : PFRA_RETRY;
 }

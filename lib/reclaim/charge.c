@@ -170,7 +170,7 @@ static bool worth_waiting(const struct pfra_zone *full, const struct pfra_scan *
 	if (scan->nr_in_flight || scan->nr_deferred || scan->nr_held ||
 	    pfra_zone_total(full, PFRA_TOTAL_IO))
 		return true;
-	return !(scan->outer_activities & PFRA_IN_RECLAIM) &&
+	return !(scan->outer_activities & (PFRA_IN_RECLAIM | PFRA_IN_READ)) &&
 	       pfra_zone_total(full, PFRA_TOTAL_ISOLATING);
 }
 

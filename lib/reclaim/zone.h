@@ -47,7 +47,7 @@ enum pfra_total {
 	PFRA_TOTAL_WRITEBACK,
 	/* Batches of I/O that have not ended. */
 	PFRA_TOTAL_IO,
-	/* Scans that have pages off the lists. */
+	/* Scans that have pages off the lists, and reads ahead that have yet to put theirs on. */
 	PFRA_TOTAL_ISOLATING,
 	/* Rises whenever room is freed or a write succeeds. */
 	PFRA_TOTAL_PROGRESS,

@@ -176,3 +176,27 @@ Test(callbacks, host_is_woken_for_work_that_a_stopped_thread_leaves)
 	cr_assert_eq(nr_flusher_wakes, 1);
 	rig_destroy();
 }
+
+static void get_has_to_wait(void)
+{
+	struct pfra_pin *pin;
+
+	insist(pfra_cache_get(rig.file, OTHER_PAGE, 0, PFRA_NOWAIT, &pin) == -EAGAIN);
+}
+
+static void get_here_and_elsewhere(void)
+{
+	struct pfra_pin *pin;
+
+	rig_in_another_thread(get_has_to_wait);
+	insist(pfra_cache_get(rig.file, OTHER_PAGE, 0, PATIENCE, &pin) == -ENOMEM);
+}
+
+Test(callbacks, only_other_threads_wait_for_frames_that_are_being_read_ahead)
+{
+	rig_cache(1);
+	rig.on_read = get_here_and_elsewhere;
+	cr_assert_eq(pfra_mapping_advise(rig.file, PAGE, PAGE, PFRA_ADVISE_WILLNEED), 0);
+	cr_assert_null(rig.on_read);
+	rig_destroy();
+}
