@@ -25,6 +25,8 @@ struct pfra_frames {
 	struct page *free;
 	struct page *parked;
 	struct page *last_parked;
+	/* The page that a resize may have pinned exclusively, for a moment, to move it. */
+	struct pfra_desc *_Atomic moving;
 };
 
 /* Charges `zone` for a page and returns its descriptor. Fails as pfra_zone_charge() does. */

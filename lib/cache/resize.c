@@ -32,11 +32,13 @@ static bool compact(struct pfra_cache *cache, uint64_t limit)
 
 		if (!is_stranded(desc, limit))
 			continue;
+		cache->frames.moving = desc;
 		pin = pfra_try_exclusive(&cache->zone, desc);
 		if (pin) {
 			pfra_frame_move_down(cache, desc);
 			pfra_latch_release(pin);
 		}
+		cache->frames.moving = NULL;
 		all &= pin != NULL;
 	}
 	return all;

@@ -340,3 +340,17 @@ Test(preemption, waiter_never_gets_a_page_that_its_creator_abandons)
 	interleave(
 		(struct race){ first_reads, second_abandons, pins_hold_the_page, finish_zeroing });
 }
+
+static void shrink_cache(void)
+{
+	insist(pfra_cache_resize(rig.cache, 1, PFRA_FOREVER) == 0);
+}
+
+Test(preemption, resize_never_makes_an_invalidation_fail)
+{
+	rig_cache(2);
+	rig_read(rig.file, OTHER_PAGE);
+	read_page();
+	insist(pfra_mapping_invalidate(rig.file, OTHER_PAGE, OTHER_PAGE, 0, PFRA_FOREVER) == 0);
+	interleave((struct race){ shrink_cache, change_store, .check = store_is_read_again });
+}
