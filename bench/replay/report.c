@@ -9,7 +9,7 @@
 static void print_ratios(FILE *out, const struct options *options, const struct results *results,
 			 bool of_bytes)
 {
-	fprintf(out, "\n%s\n%15s %10s", of_bytes ? "Byte miss ratio" : "Miss ratio",
+	fprintf(out, "\n%s\n%18s %10s", of_bytes ? "Byte miss ratio" : "Miss ratio",
 		results->has_sizes ? "bytes" : "pages", "capacity");
 	if (results->footprint)
 		fprintf(out, " %10s", "footprint");
@@ -23,7 +23,7 @@ static void print_ratios(FILE *out, const struct options *options, const struct 
 		if (__builtin_mul_overflow(capacity, results->has_sizes ? 1 : options->page_size,
 					   &bytes))
 			bytes = UINT64_MAX;
-		fprintf(out, "%15s %10s", label_count(capacity).text, label_bytes(bytes).text);
+		fprintf(out, "%18s %10s", label_count(capacity).text, label_bytes(bytes).text);
 		if (results->footprint)
 			fprintf(out, " %9.1f%%",
 				100 * (double)capacity / (double)results->footprint);

@@ -77,9 +77,14 @@ test_a_delete_is_no_request_and_drops_its_key() {
 test_standard_input_may_be_a_compressed_pipe_read_twice() {
 	gzip <loop.txt | TMPDIR=$scratch gives 200 .misses --policy belady --capacity 50% -
 	gives 100 .misses --capacity 100% <loop.txt
+	[ -z "$(find . -name 'pfra-replay-*')" ]
+}
+
+test_a_pipe_is_copied_only_for_a_second_pass() {
+	# Valgrind needs TMPDIR itself.
+	[ -z "${PFRA_WRAPPER:-}" ] || exit 77
 	gzip <loop.txt | TMPDIR=/nonexistent gives 100 .misses --capacity 100
 	gzip <loop.txt | TMPDIR=/nonexistent refuses 1 'set TMPDIR' --capacity 10%
-	[ -z "$(find . -name 'pfra-replay-*')" ]
 }
 
 test_a_missing_or_truncated_trace_names_the_file_and_place() {

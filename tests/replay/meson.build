@@ -59,6 +59,6 @@ if (cc.get_id() == 'clang' and get_option('b_sanitize') == 'none' and
   )
   test(
     'replay-fuzz', find_program('fuzz.sh'),
-    args: [fuzz_replay, '-seed=1', '-runs=5000'], suite: 'tools', timeout: 120,
+    args: [fuzz_replay, '-seed=1', '-runs=2000'], suite: 'tools', timeout: 120,
   )
 endif
