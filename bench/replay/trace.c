@@ -116,6 +116,9 @@ int read_key(struct trace *trace, struct span field, struct request *request)
 
 	if (!field.length)
 		return fail_at(trace->diag, trace->lines.number, "the key is empty");
+	if (field.length >= 3 && !memcmp(field.data, "```", 3))
+		return fail_at(trace->diag, trace->lines.number,
+			       "this is a Markdown fence, not a key; remove it");
 	if (!is_scientific(field))
 		request->key = span_to_key(field, &is_number);
 	else if (!span_scientific_to_u64(field, false, &request->key))

@@ -93,6 +93,7 @@ Test(csv, a_malformed_row_names_its_line)
 	FAILS("key,size\n7,1\n\"8,1\n9,1\n", "line 3: a quote is never closed", BY_NAME);
 	FAILS("key,size\n\"7\"x,1\n", "line 2: text follows a closing quote", BY_NAME);
 	NOTES("key,size\na,1\nTotal,1\n", "line 3: this may be a row of totals", BY_NAME);
+	FAILS("```csv\nkey\na\n```\n", "line 4: this is a Markdown fence", CSV);
 	FAILS("", "without a request", BY_NAME);
 	FAILS("key,size\n", "without a request", BY_NAME);
 
