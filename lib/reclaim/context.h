@@ -18,6 +18,8 @@ enum pfra_activity {
 	PFRA_IN_WRITE = 1 << 1,
 	PFRA_IN_RECLAIM = 1 << 2,
 	PFRA_IN_OUT_OF_MEMORY = 1 << 3,
+	/* The release of a page that was removed. */
+	PFRA_IN_RELEASE = 1 << 4,
 };
 
 /* Lives on the stack, from pfra_context_enter() to pfra_context_leave(). */

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "lru/access.h"
 #include "lru/pagevec.h"
+#include "reclaim/context.h"
 #include "reclaim/release.h"
 
 #include <stdlib.h>
@@ -25,7 +26,11 @@ static uint64_t evict_pages(struct pfra_zone *zone, struct page *const *pages,
 
 static void drop_page(struct pfra_zone *zone, struct page *page)
 {
+	struct pfra_context context;
+
+	pfra_context_enter(&context, zone->root, PFRA_IN_RELEASE, NULL);
 	zone->root->ops.release(zone->root->ctx, (struct pfra_page *)page, 0);
+	pfra_context_leave(&context);
 }
 
 static struct pfra_dirty_set *dirty_set_of(struct pfra_zone *zone, struct page *page)

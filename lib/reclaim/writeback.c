@@ -3,6 +3,7 @@
 
 #include "base/trace.h"
 #include "lru/pagevec.h"
+#include "reclaim/context.h"
 #include "reclaim/release.h"
 
 uint64_t pfra_write_begin(struct pfra_io *io, struct page *page)
@@ -137,6 +138,7 @@ static void end_write(struct pfra_io *io)
 {
 	struct pfra_zone *zone = io->zone;
 	struct ending ending = { 0 };
+	struct pfra_context context;
 
 	end_pages(io, &ending);
 	rotate(&zone->lruvec, &ending);
@@ -147,7 +149,10 @@ static void end_write(struct pfra_io *io)
 	/* "Not yet" wakes nobody, or those who retry would spin on their own refusals. */
 	if (ending.written || ending.failed)
 		pfra_signal(pfra_progress_event(zone));
+	/* The batch still counts as in flight, so `release` must not wait for writes. */
+	pfra_context_enter(&context, zone->root, PFRA_IN_WRITE, NULL);
 	pfra_zone_reap(zone);
+	pfra_context_leave(&context);
 	if (ending.written)
 		pfra_kswapd_check(zone);
 	if (ending.redirtied && io->owner)

@@ -200,3 +200,41 @@ Test(callbacks, only_other_threads_wait_for_frames_that_are_being_read_ahead)
 	cr_assert_null(rig.on_read);
 	rig_destroy();
 }
+
+static void remove_page(void)
+{
+	insist(pfra_page_remove(rig.lruvec, &rig.frames[PAGE].page, PFRA_DISCARD) == 0);
+}
+
+static void destroy_would_deadlock(void)
+{
+	insist(pfra_lruvec_destroy(rig.lruvec, 0, PATIENCE) == -EDEADLK);
+}
+
+Test(callbacks, release_cannot_destroy_its_lruvec)
+{
+	rig_pool(1);
+	rig_add(rig.lruvec, PAGE, 0);
+	rig.on_release = destroy_would_deadlock;
+	remove_page();
+	cr_assert_null(rig.on_release);
+	rig_destroy();
+}
+
+static void charge_finds_no_room(void)
+{
+	insist(pfra_lruvec_charge(rig.lruvec, 1, 0, PATIENCE) == -ENOMEM);
+}
+
+Test(callbacks, release_does_not_wait_for_the_write_that_runs_it)
+{
+	rig_pool(1);
+	cr_assert_eq(pfra_page_mark_dirty(rig.lruvec, rig_add(rig.lruvec, PAGE, 0)), 0);
+	rig.write_answer = PFRA_PENDING;
+	cr_assert_eq(pfra_lruvec_flush(rig.lruvec, PFRA_NOWAIT), -EAGAIN);
+	remove_page();
+	rig.on_release = charge_finds_no_room;
+	rig_end_io(0);
+	cr_assert_null(rig.on_release);
+	rig_destroy();
+}
