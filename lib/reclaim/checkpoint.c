@@ -233,13 +233,16 @@ int pfra_write_and_wait(struct pfra_dirty_set *set, uint64_t first, uint64_t las
 			uint64_t deadline)
 {
 	struct checkpoint checkpoint = { .set = set };
-	int error = take_snapshot(&checkpoint, first, last, deadline);
+	int error;
 
+	pfra_zone_add(set->zone, PFRA_TOTAL_HOLDING, 1);
+	error = take_snapshot(&checkpoint, first, last, deadline);
 	if (!error && checkpoint.count) {
 		qsort(checkpoint.entries, checkpoint.count, sizeof(struct entry), by_index);
 		error = write_entries(&checkpoint, deadline);
 	}
 	drop_entries(&checkpoint);
+	pfra_zone_add(set->zone, PFRA_TOTAL_HOLDING, -1);
 	free(checkpoint.entries);
 	return error;
 }

@@ -27,17 +27,20 @@ void pfra_release_orphan(struct pfra_zone *zone, struct page *page)
 
 uint64_t pfra_zone_reap(struct pfra_zone *zone)
 {
-	struct page *page = zone->lruvec.orphans;
 	uint64_t weight = 0;
+	struct page *page;
 
-	if (page)
-		page = atomic_exchange(&zone->lruvec.orphans, NULL);
+	if (!zone->lruvec.orphans)
+		return 0;
+	pfra_zone_add(zone, PFRA_TOTAL_HOLDING, 1);
+	page = atomic_exchange(&zone->lruvec.orphans, NULL);
 	while (page) {
 		struct page *next = pfra_page_chained(page);
 
 		weight += release(zone, page);
 		page = next;
 	}
+	pfra_zone_add(zone, PFRA_TOTAL_HOLDING, -1);
 	return weight;
 }
 

@@ -47,6 +47,8 @@ static int check_idle(struct pfra_zone *top)
 		return -EAGAIN;
 	if (listed == top->used)
 		return 0;
+	if (top->totals[PFRA_TOTAL_HOLDING] || top->lruvec.orphans)
+		return -EAGAIN;
 	return progress == top->totals[PFRA_TOTAL_PROGRESS] ? -EBUSY : -EAGAIN;
 }
 
@@ -62,7 +64,8 @@ static int wait_idle(struct pfra_zone *top, bool pins_only, uint64_t deadline)
 
 		if (!verdict || (verdict == -EAGAIN && pins_only))
 			return 0;
-		if (verdict == -EBUSY && ++nr_busy > PFRA_PIN_GRACE_ROUNDS)
+		nr_busy = verdict == -EBUSY ? nr_busy + 1 : 0;
+		if (nr_busy > PFRA_PIN_GRACE_ROUNDS)
 			return -EBUSY;
 		error = pfra_wait(ticket, pfra_backoff(round), deadline);
 		if (error)

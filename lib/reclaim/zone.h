@@ -49,6 +49,8 @@ enum pfra_total {
 	PFRA_TOTAL_IO,
 	/* Scans that have pages off the lists, and reads ahead that have yet to put theirs on. */
 	PFRA_TOTAL_ISOLATING,
+	/* Calls that may have a dead page in hand, which is charged but on no list. */
+	PFRA_TOTAL_HOLDING,
 	/* Rises whenever room is freed or a write succeeds. */
 	PFRA_TOTAL_PROGRESS,
 	PFRA_NR_TOTALS,

@@ -238,3 +238,33 @@ Test(callbacks, release_does_not_wait_for_the_write_that_runs_it)
 	cr_assert_null(rig.on_release);
 	rig_destroy();
 }
+
+static struct pfra_lruvec *group;
+
+static void remove_from_group(void)
+{
+	insist(pfra_page_remove(group, &rig.frames[PAGE].page, PFRA_DISCARD) == 0);
+}
+
+static void destroy_has_to_wait(void)
+{
+	insist(pfra_lruvec_destroy(group, PFRA_DISCARD, PFRA_NOWAIT) == -EAGAIN);
+}
+
+static void destroy_group_elsewhere(void)
+{
+	rig_in_another_thread(destroy_has_to_wait);
+}
+
+Test(callbacks, group_is_not_busy_with_a_page_that_the_library_is_releasing)
+{
+	rig_pool(4);
+	cr_assert_eq(pfra_group_create(rig.lruvec, NULL, &group, NULL), 0);
+	cr_assert_eq(pfra_page_mark_dirty(group, rig_add(group, PAGE, 0)), 0);
+	rig.on_write = remove_from_group;
+	rig.on_release = destroy_group_elsewhere;
+	cr_assert_eq(pfra_lruvec_flush(rig.lruvec, PFRA_FOREVER), 0);
+	cr_assert_null(rig.on_release);
+	cr_assert_eq(pfra_lruvec_destroy(group, 0, PFRA_FOREVER), 0);
+	rig_destroy();
+}
