@@ -72,6 +72,17 @@ static inline uint64_t pfra_excess(uint64_t a, uint64_t b)
 	return a > b ? a - b : 0;
 }
 
+/* Starts fetching a line that is about to be written, so that it arrives owned. */
+static PFRA_INLINE void pfra_prefetch_to_write(const void *address)
+{
+#if defined(__x86_64__)
+	/* The builtin would read instead, unless the whole build assumed a newer processor. */
+	__asm__ volatile("prefetchw (%0)" : : "r"(address));
+#else
+	__builtin_prefetch(address, 1);
+#endif
+}
+
 /* A full barrier. ThreadSanitizer does not model fences, so it gets an atomic in its place. */
 static inline void pfra_fence(void)
 {

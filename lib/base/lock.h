@@ -4,7 +4,7 @@
  * either, so holds are short and waiting for one needs no deadline.
  *
  * They are taken in this order: the thread registry, a zone's tree lock, a
- * thread's pagevecs, an lruvec, the dirty lists. A cache's index buckets, frame
+ * thread's spares, an lruvec, the dirty lists. A cache's index buckets, frame
  * pool and mappings have locks under which none of these is taken.
  */
 #ifndef PFRA_BASE_LOCK_H
@@ -54,9 +54,14 @@ struct pfra_spinlock {
 
 void pfra_spin_contend(struct pfra_spinlock *lock);
 
+static inline bool pfra_spin_trylock(struct pfra_spinlock *lock)
+{
+	return !atomic_exchange(&lock->held, true);
+}
+
 static inline void pfra_spin_lock(struct pfra_spinlock *lock)
 {
-	if (pfra_unlikely(atomic_exchange(&lock->held, true)))
+	if (pfra_unlikely(!pfra_spin_trylock(lock)))
 		pfra_spin_contend(lock);
 }
 

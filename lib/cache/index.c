@@ -22,32 +22,49 @@ struct pfra_home pfra_index_lock(struct pfra_index *index, uint64_t hash)
 	}
 }
 
-/* Entries of other home buckets compete for the same places, so a place is claimed by a swap. */
-static void add_entry(struct pfra_table *table, uint64_t hash, uint32_t id)
+static bool take_free_entry(struct pfra_bucket *bucket, uint64_t hash, uint32_t id)
 {
-	for (struct pfra_bucket *bucket = pfra_home_bucket(table, hash);;
-	     bucket = pfra_next_bucket(table, bucket)) {
-		for (unsigned mask = pfra_bucket_match(bucket, 0); mask; mask &= mask - 1) {
-			unsigned i = (unsigned)__builtin_ctz(mask);
-			uint32_t none = 0;
+	unsigned mask = pfra_bucket_match(bucket, 0);
+	unsigned i;
 
-			if (atomic_compare_exchange_strong(&bucket->ids[i], &none, id)) {
-				/* A lookup that sees the tag before the number just fails to match.
-				 */
-				atomic_store_explicit(&bucket->tags[i], pfra_index_tag(hash),
-						      memory_order_release);
-				return;
-			}
-		}
+	if (!mask)
+		return false;
+	/* The free tag pairs with clear_entry(), and the two stores with the loads of a lookup. */
+	pfra_acquire_fence();
+	i = (unsigned)__builtin_ctz(mask);
+	atomic_store_explicit(&bucket->ids[i], id, memory_order_release);
+	atomic_store_explicit(&bucket->tags[i], pfra_index_tag(hash), memory_order_release);
+	return true;
+}
+
+/* A bucket that is locked counts as full: waiting for it, with our own held, could deadlock. */
+static void add_entry(struct pfra_home home, uint64_t hash, uint32_t id)
+{
+	struct pfra_bucket *bucket = home.bucket;
+	bool added = take_free_entry(bucket, hash, id);
+	unsigned turns = 0;
+
+	while (pfra_unlikely(!added)) {
 		bucket->nr_passed++;
+		bucket = pfra_next_bucket(home.table, bucket);
+		if (bucket == home.bucket) {
+			/* In a tiny table, every bucket with room may have been locked. */
+			do
+				bucket->nr_passed--;
+			while ((bucket = pfra_next_bucket(home.table, bucket)) != home.bucket);
+			pfra_relax(&turns);
+			added = take_free_entry(bucket, hash, id);
+		} else if (pfra_spin_trylock(&bucket->lock)) {
+			added = take_free_entry(bucket, hash, id);
+			pfra_spin_unlock(&bucket->lock);
+		}
 	}
 }
 
 static void clear_entry(struct pfra_home home, struct pfra_bucket *bucket, unsigned i)
 {
-	/* Both pair with the fence in pfra_index_find(), and the second with the next claim. */
+	/* Pairs with the fences in pfra_index_find() and take_free_entry(). */
 	atomic_store_explicit(&bucket->tags[i], 0, memory_order_release);
-	atomic_store_explicit(&bucket->ids[i], 0, memory_order_release);
 	for (struct pfra_bucket *passed = home.bucket; passed != bucket;
 	     passed = pfra_next_bucket(home.table, passed))
 		passed->nr_passed--;
@@ -56,20 +73,21 @@ static void clear_entry(struct pfra_home home, struct pfra_bucket *bucket, unsig
 void pfra_index_insert(struct pfra_index *index, struct pfra_home home, uint64_t hash,
 		       struct pfra_desc *desc)
 {
-	add_entry(home.table, hash, pfra_slab_number(&index->descs, desc));
+	add_entry(home, hash, pfra_slab_number(&index->descs, desc));
 }
 
-static void remove_hashed(struct pfra_index *index, struct pfra_desc *desc, uint64_t hash)
+static void remove_entry(struct pfra_index *index, struct pfra_home home, uint64_t hash,
+			 const struct pfra_desc *desc)
 {
-	struct pfra_home home = pfra_index_lock(index, hash);
-
 	for (struct pfra_bucket *bucket = home.bucket;;
 	     bucket = pfra_next_bucket(home.table, bucket)) {
 		for (unsigned mask = pfra_bucket_match(bucket, pfra_index_tag(hash)); mask;
 		     mask &= mask - 1) {
+			/* Or the number could be older than the tag: this descriptor's, from
+			 * before. */
+			pfra_acquire_fence();
 			if (pfra_bucket_desc(index, bucket, mask) == desc) {
 				clear_entry(home, bucket, (unsigned)__builtin_ctz(mask));
-				pfra_index_unlock(home);
 				return;
 			}
 		}
@@ -77,20 +95,38 @@ static void remove_hashed(struct pfra_index *index, struct pfra_desc *desc, uint
 	}
 }
 
+static uint64_t hash_of(const struct pfra_index *index, const struct page *page)
+{
+	return pfra_index_hash(index, pfra_peek(&page->key));
+}
+
 void pfra_index_remove(struct pfra_index *index, struct pfra_desc *desc)
 {
-	remove_hashed(index, desc, pfra_index_hash(index, pfra_peek(&desc->page.key)));
+	uint64_t hash = hash_of(index, &desc->page);
+	struct pfra_home home = pfra_index_lock(index, hash);
+
+	remove_entry(index, home, hash, desc);
+	pfra_index_unlock(home);
 }
 
 void pfra_index_remove_many(struct pfra_index *index, struct page *const *pages, size_t count)
 {
-	const struct pfra_table *table = index->table;
+	struct pfra_table *table = index->table;
+	uint64_t hashes[64];
+	bool growing;
 
-	for (size_t i = 0; i < count; i++)
-		__builtin_prefetch(
-			pfra_home_bucket(table, pfra_index_hash(index, pfra_peek(&pages[i]->key))),
-			1);
-	for (size_t i = 0; i < count; i++)
+	for (size_t i = 0; i < count; i++) {
+		hashes[i] = hash_of(index, pages[i]);
+		pfra_prefetch_to_write(pfra_home_bucket(table, hashes[i]));
+	}
+	/* Growth sets `next` and then reads the count, so one of us sees the other. */
+	index->nr_removing++;
+	growing = table->next;
+	for (size_t i = 0; !growing && i < count; i++)
+		remove_entry(index, (struct pfra_home){ table, pfra_home_bucket(table, hashes[i]) },
+			     hashes[i], pfra_desc_of(pages[i]));
+	index->nr_removing--;
+	for (size_t i = 0; growing && i < count; i++)
 		pfra_index_remove(index, pfra_desc_of(pages[i]));
 }
 
@@ -98,17 +134,24 @@ static void move_entries(struct pfra_index *index, struct pfra_home home,
 			 struct pfra_bucket *bucket)
 {
 	for (unsigned i = 0; i < PFRA_BUCKET_SIZE; i++) {
-		uint32_t id = bucket->ids[i];
+		struct pfra_home target = { .table = home.table->next };
+		uint32_t id = bucket->tags[i] ? bucket->ids[i] : 0;
 		uint64_t hash;
 
 		if (!id)
 			continue;
-		hash = pfra_index_hash(index,
-				       pfra_peek(&pfra_desc_at(&index->descs, id)->page.key));
-		if (pfra_home_bucket(home.table, hash) == home.bucket) {
-			add_entry(home.table->next, hash, id);
-			clear_entry(home, bucket, i);
-		}
+		hash = hash_of(index, &pfra_desc_at(&index->descs, id)->page);
+		/* An entry that is removed meanwhile may have given its descriptor to one of our
+		 * keys. */
+		pfra_acquire_fence();
+		if (pfra_home_bucket(home.table, hash) != home.bucket || !bucket->tags[i] ||
+		    bucket->ids[i] != id)
+			continue;
+		target.bucket = pfra_home_bucket(target.table, hash);
+		pfra_spin_lock(&target.bucket->lock);
+		add_entry(target, hash, id);
+		pfra_index_unlock(target);
+		clear_entry(home, bucket, i);
 	}
 }
 
@@ -173,6 +216,8 @@ int pfra_index_reserve(struct pfra_index *index, uint64_t count)
 		return 0;
 	}
 	old->next = table;
+	for (unsigned turns = 0; index->nr_removing;)
+		pfra_relax(&turns);
 	move_table(index, old);
 	index->table = table;
 	pfra_block_release(old->buckets, bytes_of(old));

@@ -8,7 +8,10 @@
  * passes count it, which tells a lookup when to stop. Entries never move within
  * a table, and there are no tombstones.
  *
- * Insertions and removals of a key hold the lock of its home bucket.
+ * An insertion holds the lock of the key's home bucket, and of the bucket whose
+ * free entry it takes. Only a page's one remover clears its entry, so a removal
+ * needs the home bucket's lock just to keep clear of growth. Holding the lock
+ * therefore keeps a key from arriving, but not a frozen page from leaving.
  *
  * To grow, entries move to a new table one home bucket at a time, each being
  * added there before it is removed here, and a lookup that fails tries the next
@@ -49,6 +52,8 @@ struct pfra_index {
 	uint64_t seed;
 	struct pfra_slab descs;
 	struct pfra_table *first_table;
+	/* Batches that are being removed without locks, which growth waits for. */
+	alignas(PFRA_CACHE_LINE) _Atomic unsigned nr_removing;
 };
 
 /* A locked home bucket. */
@@ -104,7 +109,7 @@ static PFRA_INLINE unsigned pfra_bucket_match(const struct pfra_bucket *bucket, 
 static PFRA_INLINE struct pfra_desc *
 pfra_bucket_desc(const struct pfra_index *index, const struct pfra_bucket *bucket, unsigned mask)
 {
-	return pfra_desc_at(&index->descs, bucket->ids[(unsigned)__builtin_ctz(mask)]);
+	return pfra_desc_at(&index->descs, bucket->ids[__builtin_ctzll(mask)]);
 }
 
 static inline struct pfra_bucket *pfra_next_bucket(const struct pfra_table *table,
@@ -155,17 +160,14 @@ static inline void pfra_index_unlock(struct pfra_home home)
 	pfra_spin_unlock(&home.bucket->lock);
 }
 
-/*
- * Adds a descriptor. Its key must have been stored under the same hold of the
- * lock, since growing reads the keys of other buckets' entries to tell them apart.
- */
+/* Adds a descriptor whose key has been stored. */
 void pfra_index_insert(struct pfra_index *index, struct pfra_home home, uint64_t hash,
 		       struct pfra_desc *desc);
 
 /* Takes the lock, and removes a descriptor that is in the index. */
 void pfra_index_remove(struct pfra_index *index, struct pfra_desc *desc);
 
-/* Likewise for several, overlapping their cache misses. */
+/* Likewise for up to 64, overlapping their cache misses. */
 void pfra_index_remove_many(struct pfra_index *index, struct page *const *pages, size_t count);
 
 /*

@@ -48,6 +48,9 @@ static bool install(struct pfra_mapping *mapping, struct pfra_desc *desc, uint64
 	struct pfra_home home;
 
 	widen_span(mapping, index);
+	/* Before the lock, whose barrier shows them to an invalidation that the read might miss. */
+	pfra_poke(&desc->page.key, key);
+	pfra_poke(&desc->owner, &mapping->owner);
 	home = pfra_index_lock(table, hash);
 	if (pfra_unlikely(pfra_table_find(table, home.table, hash, &mapping->owner, key))) {
 		pfra_index_unlock(home);
@@ -55,9 +58,7 @@ static bool install(struct pfra_mapping *mapping, struct pfra_desc *desc, uint64
 		return false;
 	}
 
-	pfra_poke(&desc->page.key, key);
 	pfra_poke(&desc->page.stamp, 0);
-	pfra_poke(&desc->owner, &mapping->owner);
 	state |= PG_LIVE | PG_LOADING | PG_UNTOUCHED | (mapping->is_anon ? PG_ANON : 0);
 	if (accessed)
 		state = pfra_accessed_state(lruvec, &desc->page, state);
@@ -191,26 +192,56 @@ bool pfra_prefetch(struct pfra_mapping *mapping, uint64_t first, uint64_t count)
 	return whole;
 }
 
-/* The state of a page that is being brought in for a get, which has its first pin. */
-static uint64_t state_for(unsigned flags)
-{
-	uint64_t state = PG_PIN_ONE | (flags & PFRA_GET_EXCLUSIVE ? PG_EXCLUSIVE : 0);
+/* What a get wants brought in. */
+struct fault {
+	struct pfra_mapping *mapping;
+	struct pfra_desc *desc;
+	uint64_t index;
+	unsigned flags;
+	struct pfra_pin **pin;
+};
 
-	return flags & PFRA_GET_ONCE ? pfra_with_move(state, PFRA_MOVE_ROTATE) : state;
+/* Installs the page with the get's pin on it. */
+static PFRA_INLINE bool install_pinned(const struct fault *fault)
+{
+	struct pfra_lruvec_local *local =
+		pfra_lruvec_find_local(&fault->mapping->cache->zone.lruvec);
+	unsigned flags = fault->flags;
+	uint64_t state = flags & PFRA_GET_ONCE ? pfra_with_move(0, PFRA_MOVE_ROTATE) : 0;
+	pfra_slot *slot = NULL;
+
+	if (local && !(flags & (PFRA_GET_EXCLUSIVE | PFRA_GET_LONG)))
+		slot = pfra_slot_choose(local);
+	if (slot) {
+		/* No fence: an excluder has to read the state, which is released after this. */
+		atomic_store_explicit(slot, &fault->desc->page, memory_order_release);
+		state |= PG_SLOTTED;
+		*fault->pin = pfra_slot_pin(slot);
+	} else {
+		state |= PG_PIN_ONE | (flags & PFRA_GET_EXCLUSIVE ? PG_EXCLUSIVE : 0);
+		*fault->pin = pfra_counted_pin(
+			fault->desc, (flags & PFRA_GET_EXCLUSIVE ? PFRA_PIN_EXCLUSIVE : 0) |
+					     (flags & PFRA_GET_CREATE ? PFRA_PIN_CREATED : 0));
+	}
+	if (install(fault->mapping, fault->desc, fault->index, state, !(flags & PFRA_GET_ONCE)))
+		return true;
+	if (slot)
+		pfra_slot_clear(slot);
+	return false;
 }
 
-static PFRA_NOINLINE bool read_with_window(struct pfra_io *io, struct pfra_desc *desc,
-					   uint64_t index, unsigned flags, uint32_t window)
+static PFRA_NOINLINE bool read_with_window(const struct fault *fault, struct pfra_io *io,
+					   uint32_t window)
 {
-	struct pfra_mapping *mapping = io->owner;
+	struct pfra_mapping *mapping = fault->mapping;
 	struct frame_list frames = { .count = 0 };
 	bool installed;
 
 	begin_speculation(mapping->owner.zone);
-	gather(mapping, index + 1, window - 1, &frames);
-	installed = install(mapping, desc, index, state_for(flags), !(flags & PFRA_GET_ONCE));
+	gather(mapping, fault->index + 1, window - 1, &frames);
+	installed = install_pinned(fault);
 	if (installed)
-		pfra_io_add(io, &desc->page);
+		pfra_io_add(io, &fault->desc->page);
 	else
 		io->reason = PFRA_IO_PREFETCH;
 	add_prefetches(io, &frames);
@@ -220,42 +251,43 @@ static PFRA_NOINLINE bool read_with_window(struct pfra_io *io, struct pfra_desc 
 }
 
 /* Returns 0 if the descriptor has become the page, and its read has been submitted. */
-static int start_read(struct pfra_mapping *mapping, struct pfra_desc *desc, uint64_t index,
-		      unsigned flags, bool read_ahead)
+static int start_read(const struct fault *fault, bool read_ahead)
 {
+	struct pfra_mapping *mapping = fault->mapping;
 	struct pfra_io *io = alloc_read(mapping, PFRA_IO_DEMAND);
 	uint32_t window = 1;
 	bool installed;
 
 	if (!io) {
-		pfra_frame_free(mapping->cache, mapping->owner.zone, desc);
+		pfra_frame_free(mapping->cache, mapping->owner.zone, fault->desc);
 		return -ENOMEM;
 	}
 	if (read_ahead && mapping->max_readahead > 1)
-		window = pfra_readahead_on_miss(mapping, index);
-	if (window > 1 && index != UINT64_MAX)
-		return read_with_window(io, desc, index, flags, window) ? 0 : PFRA_RETRY;
+		window = pfra_readahead_on_miss(mapping, fault->index);
+	if (window > 1 && fault->index != UINT64_MAX)
+		return read_with_window(fault, io, window) ? 0 : PFRA_RETRY;
 
-	installed = install(mapping, desc, index, state_for(flags), !(flags & PFRA_GET_ONCE));
+	installed = install_pinned(fault);
 	if (installed)
-		pfra_io_add(io, &desc->page);
+		pfra_io_add(io, &fault->desc->page);
 	submit_read(mapping, io);
 	return installed ? 0 : PFRA_RETRY;
 }
 
-static int create(struct pfra_mapping *mapping, struct pfra_desc *desc, uint64_t index,
-		  unsigned flags)
+static PFRA_NOINLINE int create(const struct fault *fault)
 {
-	if (!install(mapping, desc, index, state_for(flags), !(flags & PFRA_GET_ONCE)))
+	struct pfra_mapping *mapping = fault->mapping;
+
+	if (!install_pinned(fault))
 		return PFRA_RETRY;
 	/* A discard that has passed the index would go on to free the slot that this page gets. */
 	if (pfra_unlikely(mapping->nr_discards)) {
-		load_failed(mapping->owner.zone, &desc->page, 0);
-		pfra_latch_release(pfra_counted_pin(desc, PFRA_PIN_EXCLUSIVE));
+		load_failed(mapping->owner.zone, &fault->desc->page, 0);
+		pfra_latch_release(*fault->pin);
 		return PFRA_RETRY;
 	}
-	memset(pfra_desc_data(desc), 0, pfra_page_size(mapping->cache));
-	load_succeeded(mapping->owner.zone, &desc->page);
+	memset(pfra_desc_data(fault->desc), 0, pfra_page_size(mapping->cache));
+	load_succeeded(mapping->owner.zone, &fault->desc->page);
 	return 0;
 }
 
@@ -272,31 +304,31 @@ static void undo_access(struct page *page)
 int pfra_fault(struct pfra_mapping *mapping, uint64_t index, unsigned flags, bool read_ahead,
 	       uint64_t deadline, struct pfra_pin **pin)
 {
+	struct fault fault = { .mapping = mapping, .index = index, .flags = flags, .pin = pin };
 	struct pfra_zone *zone = mapping->owner.zone;
-	bool creates = flags & PFRA_GET_CREATE;
-	struct pfra_desc *desc;
+	const struct pfra_index *table = &mapping->cache->index;
+	/* The shadows and the index have one seed. */
+	uint64_t hash = pfra_index_hash(table, index + mapping->key_base);
 	int result = 0;
 
-	pfra_shadows_prefetch(&zone->lruvec.shadows,
-			      pfra_hash(index + mapping->key_base, zone->lruvec.seed));
+	pfra_prefetch_to_write(pfra_home_bucket(table->table, hash));
+	pfra_shadows_prefetch(&zone->lruvec.shadows, hash);
 	if (mapping->is_anon)
 		result = pfra_anon_wait_for_discards(mapping, deadline);
 	if (!result)
 		result = pfra_frame_alloc(mapping->cache, zone,
 					  flags & PFRA_GET_RESERVE ? PFRA_CHARGE_RESERVE : 0,
-					  deadline, &desc);
+					  deadline, &fault.desc);
 	if (!result)
-		result = creates ? create(mapping, desc, index, flags)
-				 : start_read(mapping, desc, index, flags, read_ahead);
-	if (result)
+		result = flags & PFRA_GET_CREATE ? create(&fault) : start_read(&fault, read_ahead);
+	if (result || pfra_likely(!(pfra_state(&fault.desc->page) & (PG_LOADING | PG_DEAD))))
 		return result;
 
-	*pin = pfra_counted_pin(desc, (flags & PFRA_GET_EXCLUSIVE ? PFRA_PIN_EXCLUSIVE : 0) |
-					      (creates ? PFRA_PIN_CREATED : 0));
-	result = pfra_wait_for_load(desc, deadline);
-	if (pfra_unlikely(result)) {
-		undo_access(&desc->page);
+	result = pfra_wait_for_load(fault.desc, deadline);
+	if (result) {
+		undo_access(&fault.desc->page);
 		pfra_latch_release(*pin);
+		pfra_zone_reap(zone);
 	}
 	return result;
 }

@@ -32,7 +32,7 @@ int pfra_mapping_for_each(struct pfra_mapping *mapping, uint64_t first, uint64_t
 	int error = 0;
 
 	/*
-	 * Pairs with the swap that enters a page in the index, before its load. Either
+	 * Pairs with the bucket lock that follows the naming of a page, before its load. Either
 	 * we see that page, or the load sees what the caller has written to the store.
 	 */
 	pfra_fence();
@@ -58,14 +58,17 @@ int pfra_mapping_grab(struct pfra_mapping *mapping, uint64_t index, struct pfra_
 		/* Under the lock, an insertion is either wholly seen or has yet to start its load.
 		 */
 		struct pfra_home home = pfra_index_lock(table, hash);
-		int error = -ENOENT;
+		int error;
 
 		*desc = pfra_table_find(table, home.table, hash, &mapping->owner, key);
-		if (*desc)
-			error = pfra_page_pin((struct pfra_page *)&(*desc)->page);
 		pfra_index_unlock(home);
-		if (!*desc || !error || error == -EOVERFLOW)
+		if (!*desc)
+			return -ENOENT;
+		error = pfra_page_pin((struct pfra_page *)&(*desc)->page);
+		if (error == -EOVERFLOW || (!error && pfra_desc_is(*desc, &mapping->owner, key)))
 			return error;
+		if (!error)
+			pfra_desc_unpin(*desc);
 		/* It is on its way out of the index, unless reclaim thaws it. */
 		pfra_relax(&turns);
 	}

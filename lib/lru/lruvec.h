@@ -19,9 +19,13 @@
 
 struct pfra_policy_ops;
 
+#define PFRA_PAGEVEC_RING (PFRA_PAGEVEC_SIZE + 1)
+
+/* A ring, which its thread fills without a lock and any holder of the lruvec's lock empties. */
 struct pfra_pagevec {
-	size_t count;
-	struct page *pages[PFRA_PAGEVEC_SIZE];
+	_Atomic uint32_t nr_added;
+	_Atomic uint32_t nr_flushed;
+	struct page *pages[PFRA_PAGEVEC_RING];
 };
 
 /* One thread's part of an lruvec. */
@@ -39,14 +43,14 @@ struct pfra_lruvec_local {
 	/* A struct pfra_io to use again, or NULL. */
 	void *idle_io;
 
-	/* Guards the rest, which any thread may drain. */
-	struct pfra_spinlock lock;
 	/* Evicted pages, still charged, that this thread will use for its next misses. */
+	struct pfra_spinlock spares_lock;
 	struct page *spares;
 	_Atomic uint64_t nr_spares;
+
 	struct pfra_pagevec pagevecs[PFRA_NR_MOVES];
 	/* Under PFRA_LRUVEC_HOST_SHADOWS, those of the pages in the add pagevec. */
-	uint64_t add_shadows[PFRA_PAGEVEC_SIZE];
+	uint64_t add_shadows[PFRA_PAGEVEC_RING];
 };
 
 struct pfra_lruvec {

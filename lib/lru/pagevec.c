@@ -27,14 +27,35 @@ static void apply(struct pfra_lruvec *lruvec, struct page *page, enum pfra_move 
 		make_pending_move(lruvec, page, kind);
 }
 
-/* Needs the local's lock and the lruvec's. */
+/* A move writes both of a page's neighbours. Their misses overlap only if started together. */
+static void prefetch_neighbours(const struct pfra_pagevec *pagevec, uint32_t first, uint32_t end)
+{
+	for (uint32_t i = first; i != end; i++) {
+		const struct page *page = pagevec->pages[i % PFRA_PAGEVEC_RING];
+
+		if (pfra_state(page) & PG_LRU) {
+			pfra_prefetch_to_write(page->lru.next);
+			pfra_prefetch_to_write(page->lru.prev);
+		}
+	}
+}
+
+/* Needs the lruvec's lock. */
 static void flush(struct pfra_lruvec *lruvec, struct pfra_lruvec_local *local, enum pfra_move kind)
 {
 	struct pfra_pagevec *pagevec = &local->pagevecs[kind];
+	uint32_t first = pfra_peek(&pagevec->nr_flushed);
+	uint32_t end = pagevec->nr_added;
 
-	for (size_t i = 0; i < pagevec->count; i++)
-		apply(lruvec, pagevec->pages[i], kind, local->add_shadows[i]);
-	pagevec->count = 0;
+	if (first == end)
+		return;
+	if (kind != PFRA_MOVE_ADD)
+		prefetch_neighbours(pagevec, first, end);
+	for (uint32_t i = first; i != end; i++)
+		apply(lruvec, pagevec->pages[i % PFRA_PAGEVEC_RING], kind,
+		      kind == PFRA_MOVE_ADD ? local->add_shadows[i % PFRA_PAGEVEC_RING] : 0);
+	/* Pairs with the owner's load, before it fills these places again. */
+	atomic_store_explicit(&pagevec->nr_flushed, end, memory_order_release);
 }
 
 static void flush_all(struct pfra_lruvec *lruvec, struct pfra_lruvec_local *local)
@@ -49,6 +70,7 @@ void pfra_pagevec_add(struct pfra_lruvec *lruvec, struct page *page, enum pfra_m
 	struct pfra_lruvec_local *local = pfra_lruvec_local(lruvec);
 	bool compound = pfra_weight(page, pfra_state(page)) > lruvec->granule;
 	struct pfra_pagevec *pagevec;
+	uint32_t place;
 
 	if (pfra_unlikely(!local)) {
 		pfra_lruvec_lock(lruvec);
@@ -58,45 +80,41 @@ void pfra_pagevec_add(struct pfra_lruvec *lruvec, struct page *page, enum pfra_m
 	}
 
 	pagevec = &local->pagevecs[kind];
-	pfra_spin_lock(&local->lock);
+	place = pfra_peek(&pagevec->nr_added);
+	pagevec->pages[place % PFRA_PAGEVEC_RING] = page;
 	if (kind == PFRA_MOVE_ADD)
-		local->add_shadows[pagevec->count] = shadow;
-	pagevec->pages[pagevec->count++] = page;
-	/* `batching` is read under the local's lock, which turning it off takes afterwards. */
-	if (pagevec->count == PFRA_PAGEVEC_SIZE || compound || !pfra_peek(&lruvec->batching)) {
+		local->add_shadows[place % PFRA_PAGEVEC_RING] = shadow;
+	/* Pairs with the load in flush(). */
+	atomic_store_explicit(&pagevec->nr_added, place + 1, memory_order_release);
+
+	/* A page that slips past the turning off of batching waits for the next flush or drain. */
+	if (pfra_pagevec_count(pagevec) == PFRA_PAGEVEC_SIZE || compound ||
+	    !pfra_peek(&lruvec->batching)) {
 		pfra_lruvec_lock(lruvec);
 		flush(lruvec, local, kind);
 		pfra_lruvec_unlock(lruvec);
 	}
-	pfra_spin_unlock(&local->lock);
 }
 
 bool pfra_pagevecs_drain(struct pfra_lruvec *lruvec, struct pfra_lruvec_local *local)
 {
-	size_t count = 0;
+	bool found = false;
 
-	pfra_spin_lock(&local->lock);
 	for (size_t kind = 0; kind < PFRA_NR_MOVES; kind++)
-		count += local->pagevecs[kind].count;
-	if (count) {
+		found |= pfra_pagevec_count(&local->pagevecs[kind]) != 0;
+	if (found) {
 		pfra_lruvec_lock(lruvec);
 		flush_all(lruvec, local);
 		pfra_lruvec_unlock(lruvec);
 	}
-	pfra_spin_unlock(&local->lock);
-	return count != 0;
+	return found;
 }
 
 void pfra_lruvec_lock_drained(struct pfra_lruvec *lruvec)
 {
 	struct pfra_lruvec_local *local = pfra_lruvec_find_local(lruvec);
 
-	if (!local) {
-		pfra_lruvec_lock(lruvec);
-		return;
-	}
-	pfra_spin_lock(&local->lock);
 	pfra_lruvec_lock(lruvec);
-	flush_all(lruvec, local);
-	pfra_spin_unlock(&local->lock);
+	if (local)
+		flush_all(lruvec, local);
 }

@@ -13,6 +13,13 @@
 
 #include "lru/lruvec.h"
 
+static inline uint32_t pfra_pagevec_count(const struct pfra_pagevec *pagevec)
+{
+	uint32_t nr_flushed = pagevec->nr_flushed;
+
+	return pagevec->nr_added - nr_flushed;
+}
+
 /* Queues a page whose state already has the pagevec's bit. Call these with no lock held. */
 void pfra_pagevec_add(struct pfra_lruvec *lruvec, struct page *page, enum pfra_move kind,
 		      uint64_t shadow);

@@ -76,7 +76,7 @@ static inline void pfra_shadows_prefetch(const struct pfra_shadows *shadows, uin
 	uintptr_t bucket = pfra_hash_bucket(hash, pfra_peek(&shadows->nr_buckets));
 	uintptr_t table = (uintptr_t)pfra_peek(&shadows->buckets);
 
-	__builtin_prefetch((void *)(table + bucket * sizeof(struct pfra_shadow_bucket)), 1);
+	pfra_prefetch_to_write((void *)(table + bucket * sizeof(struct pfra_shadow_bucket)));
 }
 
 #endif

@@ -53,13 +53,13 @@ bool pfra_spares_add(struct pfra_zone *zone, struct page *const *pages, size_t c
 	 */
 	if (!local || zone->parent || zone->used > pfra_zone_limit(zone))
 		return false;
-	pfra_spin_lock(&local->lock);
+	pfra_spin_lock(&local->spares_lock);
 	for (size_t i = 0; i < count; i++) {
 		pfra_page_chain(pages[i], local->spares);
 		local->spares = pages[i];
 	}
 	pfra_bump(&local->nr_spares, count);
-	pfra_spin_unlock(&local->lock);
+	pfra_spin_unlock(&local->spares_lock);
 	return true;
 }
 
@@ -70,13 +70,13 @@ static struct page *take_spare(struct pfra_zone *zone)
 
 	if (!local || !pfra_peek(&local->nr_spares))
 		return NULL;
-	pfra_spin_lock(&local->lock);
+	pfra_spin_lock(&local->spares_lock);
 	page = local->spares;
 	if (page) {
 		local->spares = pfra_page_chained(page);
 		pfra_bump(&local->nr_spares, -UINT64_C(1));
 	}
-	pfra_spin_unlock(&local->lock);
+	pfra_spin_unlock(&local->spares_lock);
 	return page;
 }
 
@@ -85,7 +85,7 @@ bool pfra_spares_drain(struct pfra_zone *zone, struct pfra_lruvec_local *local)
 	uint64_t count;
 
 	/* All under the lock, so that whoever drains next finds the room accounted for. */
-	pfra_spin_lock(&local->lock);
+	pfra_spin_lock(&local->spares_lock);
 	count = pfra_peek(&local->nr_spares);
 	if (count) {
 		zone->host->free(zone, local->spares);
@@ -93,7 +93,7 @@ bool pfra_spares_drain(struct pfra_zone *zone, struct pfra_lruvec_local *local)
 		pfra_poke(&local->nr_spares, 0);
 		pfra_zone_uncharge(zone, count);
 	}
-	pfra_spin_unlock(&local->lock);
+	pfra_spin_unlock(&local->spares_lock);
 	return count != 0;
 }
 

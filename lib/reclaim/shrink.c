@@ -312,7 +312,7 @@ uint64_t pfra_shrink_list(struct pfra_scan *scan, enum pfra_lru lru, uint64_t we
 		struct candidate *candidate = &candidates[nr_candidates];
 		struct page *page = pfra_page_at(lruvec->lists[lru].prev);
 
-		__builtin_prefetch(page->lru.prev, 1);
+		pfra_prefetch_to_write(page->lru.prev);
 		seen += pfra_weight(page, pfra_state(page));
 		*candidate = (struct candidate){
 			.page = page,

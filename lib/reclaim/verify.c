@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 #include "reclaim/verify.h"
 
+#include "lru/pagevec.h"
 #include "reclaim/zone.h"
 
 static const char *verify_page(const struct page *page, enum pfra_lru lru)
@@ -55,15 +56,16 @@ static const char *verify_pagevecs(const struct pfra_lruvec_local *local, uint64
 	for (enum pfra_move kind = 0; kind < PFRA_NR_MOVES; kind++) {
 		const struct pfra_pagevec *pagevec = &local->pagevecs[kind];
 
-		if (pagevec->count >= PFRA_PAGEVEC_SIZE)
+		if (pfra_pagevec_count(pagevec) >= PFRA_PAGEVEC_SIZE)
 			return "a full pagevec was not flushed";
-		for (size_t i = 0; i < pagevec->count; i++) {
-			uint64_t state = pfra_state(pagevec->pages[i]);
+		for (uint32_t i = pagevec->nr_flushed; i != pagevec->nr_added; i++) {
+			const struct page *page = pagevec->pages[i % PFRA_PAGEVEC_RING];
+			uint64_t state = pfra_state(page);
 
 			if (!(state & pfra_queued_bit(kind)) || !(state & PG_LIVE))
 				return "a page in a pagevec does not say so";
 			if (kind == PFRA_MOVE_ADD)
-				*weight += pfra_weight(pagevec->pages[i], state);
+				*weight += pfra_weight(page, state);
 		}
 	}
 	*weight += local->nr_spares;
