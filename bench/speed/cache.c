@@ -6,6 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#if __has_include(<valgrind/valgrind.h>)
+#include <valgrind/valgrind.h>
+#else
+#define RUNNING_ON_VALGRIND 0
+#endif
+
 _Thread_local uint64_t nr_pages_read;
 
 int read_nothing(void *ctx, struct pfra_io *io)
@@ -26,7 +32,8 @@ struct cache *cache_open(uint64_t capacity, enum pfra_policy policy, uint32_t op
 	struct pfra_cache_config config = {
 		.size = sizeof(config),
 		.capacity = capacity,
-		.page_size = PAGE_BYTES,
+		/* Valgrind refuses to map ten million frames of 4 KiB, even untouched. */
+		.page_size = !ops && RUNNING_ON_VALGRIND ? 512 : PAGE_BYTES,
 		.reclaim = &reclaim,
 		.policy = policy,
 	};
