@@ -18,6 +18,9 @@ int pfra_lruvec_init(struct pfra_lruvec *lruvec, bool (*retire)(struct pfra_loca
 	lruvec->granule = pfra_max(1, SMALLEST_PAGE_BYTES / lruvec->unit_bytes);
 	lruvec->batching = true;
 	lruvec->slot_mode = PFRA_SLOTS_FENCED;
+	lruvec->shadows.format = lruvec->policy->shadow_format;
+	if (lruvec->policy->init)
+		lruvec->policy->init(lruvec);
 	return pfra_local_set_init(&lruvec->locals, sizeof(struct pfra_lruvec_local), retire);
 }
 
@@ -158,14 +161,29 @@ void pfra_lru_place(struct pfra_lruvec *lruvec, struct page *page, enum pfra_mov
 		return;
 
 	weight = pfra_weight(page, next);
-	if (made == PFRA_MOVE_ROTATE)
+	if (made == PFRA_MOVE_ROTATE) {
+		lruvec->nr_rotated[pfra_type_of(next)]++;
 		pfra_count(lruvec, PFRA_PGROTATED, weight);
+	}
 	if (made != PFRA_MOVE_ACTIVATE && (old & PG_ACTIVE))
 		pfra_count(lruvec, PFRA_PGDEACTIVATE, weight);
 	if (made == PFRA_MOVE_ACTIVATE && !((old | set) & PG_ACTIVE)) {
 		note_activation(lruvec, pfra_type_of(next), weight);
 		pfra_count(lruvec, PFRA_PGACTIVATE, weight);
 		pfra_trace(activate, lruvec, pfra_peek(&page->key), weight);
+	}
+}
+
+void pfra_lru_demote(struct pfra_lruvec *lruvec, struct page *page, enum pfra_type type)
+{
+	struct pfra_list *inactive = &lruvec->lists[pfra_inactive(type)];
+	struct pfra_list *node = &page->lru;
+
+	pfra_lru_place(lruvec, page, PFRA_MOVE_DEACTIVATE, 0, PG_WORKINGSET);
+	/* Otherwise a pending move has taken it elsewhere, or it was dead and may be gone. */
+	if (inactive->next == node) {
+		pfra_list_remove(node);
+		pfra_list_add_tail(inactive, node);
 	}
 }
 

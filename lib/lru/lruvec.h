@@ -10,6 +10,7 @@
 #include "base/lock.h"
 #include "lru/counter.h"
 #include "lru/page.h"
+#include "lru/policy_adaptive.h"
 #include "lru/shadow.h"
 
 #include <pfra/reclaim.h>
@@ -86,7 +87,10 @@ struct pfra_lruvec {
 	uint64_t cost[PFRA_NR_TYPES];
 	uint64_t recent_scanned[PFRA_NR_TYPES];
 	uint64_t recent_rotated[PFRA_NR_TYPES];
+	/* Pages that were sent to the inactive tail, less those that a scan has met since. */
+	uint64_t nr_rotated[PFRA_NR_TYPES];
 	uint64_t locked_at;
+	struct pfra_adaptive adaptive;
 
 	/* The counts of threads that have exited, or have no local. */
 	alignas(PFRA_CACHE_LINE) _Atomic uint64_t counters[PFRA_NR_COUNTERS];
@@ -163,6 +167,9 @@ void pfra_lruvec_add_orphan(struct pfra_lruvec *lruvec, struct page *page);
  */
 void pfra_lru_place(struct pfra_lruvec *lruvec, struct page *page, enum pfra_move move,
 		    uint64_t clear, uint64_t set);
+
+/* Moves an active page of `type` to the inactive tail, as once active. */
+void pfra_lru_demote(struct pfra_lruvec *lruvec, struct page *page, enum pfra_type type);
 
 /* Places a new page, which the policy may start active on the evidence of its shadow. */
 void pfra_lru_admit(struct pfra_lruvec *lruvec, struct page *page, uint64_t shadow);

@@ -4,6 +4,7 @@ lib_sources += files(
   'page.c',
   'pagevec.c',
   'policy.c',
+  'policy_adaptive.c',
   'policy_linux.c',
   'shadow.c',
   'slots.c',

@@ -198,6 +198,12 @@ static inline enum pfra_lru pfra_active(enum pfra_type type)
 	return type == PFRA_ANON ? PFRA_ACTIVE_ANON : PFRA_ACTIVE_FILE;
 }
 
+/* For an evictable list. */
+static inline enum pfra_type pfra_type_of_lru(enum pfra_lru lru)
+{
+	return lru < PFRA_INACTIVE_FILE ? PFRA_ANON : PFRA_FILE;
+}
+
 static inline enum pfra_lru pfra_lru_of(uint64_t state)
 {
 	if (state & PG_UNEVICTABLE)

@@ -6,6 +6,7 @@
 
 static const struct pfra_policy_ops *const policies[] = {
 	[PFRA_POLICY_LINUX] = &pfra_policy_linux,
+	[PFRA_POLICY_ADAPTIVE] = &pfra_policy_adaptive,
 };
 
 #define NR_POLICIES (sizeof(policies) / sizeof(const struct pfra_policy_ops *))

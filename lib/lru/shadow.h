@@ -15,9 +15,17 @@
 
 #include "base/hash.h"
 
-/* Bits that a policy may keep in a shadow. */
-#define PFRA_SHADOW_NOTE_BITS 5
-#define PFRA_SHADOW_AGE_SHIFT 8
+/* The most bits that a policy may keep in a shadow. */
+#define PFRA_SHADOW_NOTE_BITS 9
+#define PFRA_SHADOW_AGE_SHIFT (PFRA_SHADOW_NOTE_BITS + 1)
+
+/* How a policy shares out the 32 bits of a table entry. The fingerprint gets the rest. */
+struct pfra_shadow_format {
+	unsigned note_bits;
+	unsigned age_bits;
+	/* A shadow with this note or a greater one is kept four times as long as the others. */
+	unsigned first_valued;
+};
 
 /* A shadow is never 0. */
 static inline uint64_t pfra_shadow(uint64_t age, unsigned note)
@@ -37,15 +45,15 @@ static inline uint64_t pfra_shadow_distance(uint64_t shadow, uint64_t age)
 
 #define PFRA_SHADOW_WAYS 16
 
-/* Newest first. */
 struct pfra_shadow_bucket {
 	alignas(PFRA_CACHE_LINE) uint32_t entries[PFRA_SHADOW_WAYS];
 };
 
-/* All zeros is an empty table. It changes under the lruvec's lock. */
+/* With `format` set, all zeros is an empty table. It changes under the lruvec's lock. */
 struct pfra_shadows {
 	struct pfra_shadow_bucket *_Atomic buckets;
 	_Atomic uint32_t nr_buckets;
+	struct pfra_shadow_format format;
 	/* Ages are stored shifted right by this. */
 	unsigned age_shift;
 	/* The weight of the lists that the table was made for. */

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* How a scan shares its effort between anon and file pages: rules S3 and S4. */
+#include "lru/policy.h"
 #include "reclaim/scan.h"
 
 enum balance {
@@ -21,10 +22,10 @@ static bool file_is_tiny(const struct pfra_scan *scan)
 
 static bool has_something(const struct pfra_scan *scan, enum pfra_lru lru)
 {
-	return pfra_lru_size(&scan->zone->lruvec, lru) >> scan->priority;
+	return pfra_scannable(&scan->zone->lruvec, lru) >> scan->priority;
 }
 
-static enum balance choose(struct pfra_scan *scan, const bool *deactivation_due)
+static enum balance choose(struct pfra_scan *scan)
 {
 	const struct pfra_zone *zone = scan->zone;
 
@@ -39,7 +40,8 @@ static enum balance choose(struct pfra_scan *scan, const bool *deactivation_due)
 		scan->nr_spared++;
 	if (file_is_tiny(scan) && has_something(scan, PFRA_INACTIVE_ANON))
 		return ANON_ONLY;
-	if (has_something(scan, PFRA_INACTIVE_FILE) && !deactivation_due[PFRA_FILE])
+	if (has_something(scan, PFRA_INACTIVE_FILE) && !scan->force_deactivate &&
+	    !zone->lruvec.policy->is_contended(&zone->lruvec, PFRA_FILE))
 		return FILE_ONLY;
 	return BY_FRACTION;
 }
@@ -69,13 +71,13 @@ static double anon_fraction(struct pfra_zone *zone)
 	return anon / (anon + file);
 }
 
-void pfra_scan_targets(struct pfra_scan *scan, const bool *deactivation_due, uint64_t *targets)
+void pfra_scan_targets(struct pfra_scan *scan, uint64_t *targets)
 {
-	enum balance balance = choose(scan, deactivation_due);
+	enum balance balance = choose(scan);
 	double anon = balance == BY_FRACTION ? anon_fraction(scan->zone) : 0;
 
 	for (enum pfra_lru lru = 0; lru < PFRA_UNEVICTABLE; lru++) {
-		uint64_t size = pfra_lru_size(&scan->zone->lruvec, lru) >> scan->priority;
+		uint64_t size = pfra_scannable(&scan->zone->lruvec, lru) >> scan->priority;
 		bool is_anon = lru < PFRA_INACTIVE_FILE;
 
 		if (balance == BY_FRACTION)

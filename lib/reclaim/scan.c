@@ -80,7 +80,7 @@ static void take_turns(struct pfra_scan *scan, uint64_t *left, const bool *deact
 	uint64_t batch = PFRA_CLUSTER * scan->zone->lruvec.granule;
 
 	for (enum pfra_lru lru = 0; lru < PFRA_UNEVICTABLE && !scan->at_low; lru++) {
-		enum pfra_type type = lru < PFRA_INACTIVE_FILE ? PFRA_ANON : PFRA_FILE;
+		enum pfra_type type = pfra_type_of_lru(lru);
 		uint64_t step = pfra_min(left[lru], batch);
 		uint64_t seen = 0;
 
@@ -106,7 +106,7 @@ static void shrink_lruvec(struct pfra_scan *scan)
 	for (enum pfra_type type = 0; type < PFRA_NR_TYPES; type++)
 		due[type] =
 			scan->force_deactivate || lruvec->policy->deactivation_is_due(lruvec, type);
-	pfra_scan_targets(scan, due, targets);
+	pfra_scan_targets(scan, targets);
 	memcpy(left, targets, sizeof(left));
 
 	while ((of_type(left, PFRA_ANON) || of_type(left, PFRA_FILE)) && !scan->at_low) {

@@ -97,7 +97,7 @@ bool pfra_scan_freeze(struct pfra_scan *scan, struct page *page, uint64_t seen, 
 /* These need the lock, and may drop it for a while. */
 
 /* balance.c: the weight to scan from each of the four evictable lists, at this priority. */
-void pfra_scan_targets(struct pfra_scan *scan, const bool *deactivation_due, uint64_t *targets);
+void pfra_scan_targets(struct pfra_scan *scan, uint64_t *targets);
 
 /* shrink.c: looks at up to a cluster of pages or `weight`, and returns the weight it saw. */
 uint64_t pfra_shrink_list(struct pfra_scan *scan, enum pfra_lru lru, uint64_t weight);

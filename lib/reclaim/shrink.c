@@ -294,7 +294,7 @@ static void count_scanned(struct pfra_scan *scan, enum pfra_type type, bool acti
 uint64_t pfra_shrink_list(struct pfra_scan *scan, enum pfra_lru lru, uint64_t weight)
 {
 	struct pfra_lruvec *lruvec = &scan->zone->lruvec;
-	enum pfra_type type = lru < PFRA_INACTIVE_FILE ? PFRA_ANON : PFRA_FILE;
+	enum pfra_type type = pfra_type_of_lru(lru);
 	bool active = lru == pfra_active(type);
 	struct candidate candidates[PFRA_CLUSTER];
 	size_t nr_seen = 0, nr_candidates = 0;
@@ -307,11 +307,13 @@ uint64_t pfra_shrink_list(struct pfra_scan *scan, enum pfra_lru lru, uint64_t we
 	}
 
 	/* No more than is there, or pages that go back to the head would be seen again. */
-	weight = pfra_min(weight, pfra_lru_size(lruvec, lru));
+	weight = pfra_min(weight, pfra_max(pfra_lru_size(lruvec, lru), 1));
 	for (; seen < weight && nr_seen < PFRA_CLUSTER && !scan->at_low; nr_seen++) {
 		struct candidate *candidate = &candidates[nr_candidates];
-		struct page *page = pfra_page_at(lruvec->lists[lru].prev);
+		struct page *page = pfra_next_to_scan(lruvec, lru);
 
+		if (!page)
+			break;
 		pfra_prefetch_to_write(page->lru.prev);
 		seen += pfra_weight(page, pfra_state(page));
 		*candidate = (struct candidate){
