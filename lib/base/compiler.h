@@ -14,6 +14,8 @@
 
 #define pfra_likely(x) __builtin_expect(!!(x), 1)
 #define pfra_unlikely(x) __builtin_expect(!!(x), 0)
+/* On the declaration of a variable, spares a shared library the lookup of its address. */
+#define PFRA_HIDDEN __attribute__((visibility("hidden")))
 #define PFRA_NOINLINE __attribute__((noinline))
 #define PFRA_INLINE inline __attribute__((always_inline))
 

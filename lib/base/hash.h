@@ -9,20 +9,32 @@
 #define PFRA_HASH_GOLDEN UINT64_C(0x9e3779b97f4a7c15)
 #define PFRA_HASH_ROOT3 UINT64_C(0xbb67ae8584caa73b)
 
-/* The two halves of a 128-bit product, folded together. */
-static inline uint64_t pfra_fold(uint64_t a, uint64_t b)
+struct pfra_product {
+	uint64_t low, high;
+};
+
+static inline struct pfra_product pfra_multiply(uint64_t a, uint64_t b)
 {
 #ifdef __SIZEOF_INT128__
 	__extension__ unsigned __int128 product = (unsigned __int128)a * b;
 
-	return (uint64_t)product ^ (uint64_t)(product >> 64);
+	return (struct pfra_product){ (uint64_t)product, (uint64_t)(product >> 64) };
 #else
 	uint64_t low = (a & UINT32_MAX) * (b & UINT32_MAX);
 	uint64_t cross = (a >> 32) * (b & UINT32_MAX) + (low >> 32);
 	uint64_t middle = (a & UINT32_MAX) * (b >> 32) + (cross & UINT32_MAX);
 
-	return (a * b) ^ ((a >> 32) * (b >> 32) + (cross >> 32) + (middle >> 32));
+	return (struct pfra_product){ a * b,
+				      (a >> 32) * (b >> 32) + (cross >> 32) + (middle >> 32) };
 #endif
+}
+
+/* The two halves of a product, folded together. */
+static inline uint64_t pfra_fold(uint64_t a, uint64_t b)
+{
+	struct pfra_product product = pfra_multiply(a, b);
+
+	return product.low ^ product.high;
 }
 
 /* One fold leaves keys of certain strides in clumps; the second multiplication spreads them. */

@@ -35,7 +35,7 @@ struct pfra_ticket {
 };
 
 /* Pages have a table of their own, so that their frequent signals wake nobody else. */
-extern struct pfra_event pfra_events[2][1 << PFRA_EVENT_BITS];
+extern PFRA_HIDDEN struct pfra_event pfra_events[2][1 << PFRA_EVENT_BITS];
 
 static inline size_t pfra_event_slot(const void *address)
 {

@@ -13,6 +13,8 @@
 	(PFRA_GET_EXCLUSIVE | PFRA_GET_NOLOAD | PFRA_GET_CREATE | PFRA_GET_ONCE | PFRA_GET_LONG | \
 	 PFRA_GET_RESERVE)
 
+#define QUICK_FLAGS (PFRA_GET_NOLOAD | PFRA_GET_RESERVE)
+
 /* Loads thrown away in a row, after which a get looks at its deadline even without waiting. */
 #define MAX_LOADS 8
 /* Keys whose cache misses overlap: about as many as a core keeps in flight. */
@@ -110,58 +112,93 @@ static PFRA_NOINLINE int get_generally(struct pfra_mapping *mapping, uint64_t in
 	return error;
 }
 
-static PFRA_NOINLINE int back_off(struct pfra_mapping *mapping, uint64_t index, unsigned flags,
-				  uint64_t deadline, struct pfra_pin **pin)
+/* Judges the slot in `*pin`, which was published with any fence that it needed. */
+static PFRA_NOINLINE int finish_in_slot(struct pfra_mapping *mapping, uint64_t index,
+					unsigned flags, uint64_t deadline, struct pfra_pin **pin)
 {
-	pfra_slot_clear((pfra_slot *)*pin);
+	struct pfra_lruvec *root = &mapping->cache->zone.lruvec;
+	struct pfra_lruvec_local *local = pfra_lruvec_find_local(root);
+	struct pfra_desc *desc = pfra_pin_desc(*pin);
+	uint64_t state = pfra_state(&desc->page);
+
+	if (pfra_unlikely(local->nr_fenced_pins >= PFRA_SLOTS_QUIET_PINS))
+		pfra_slots_review_mode(root, local);
+	if ((state & PG_SLOT_TEST) == PG_SLOT_GOOD &&
+	    pfra_desc_is(desc, &mapping->owner, index + mapping->key_base)) {
+		pfra_bump(&local->counters[PFRA_HITS], 1);
+		return note_use(mapping, desc, state, flags);
+	}
+	pfra_latch_release(*pin);
 	return get_generally(mapping, index, flags, deadline, pin);
 }
 
-/* Tries to pin a descriptor in a free slot, and falls back on the general path. */
-static PFRA_INLINE int get_in_slot(struct pfra_mapping *mapping, uint64_t index, unsigned flags,
-				   uint64_t deadline, struct pfra_pin **pin,
-				   struct pfra_lruvec_local *local, pfra_slot *slot,
-				   struct pfra_desc *desc)
+/* Pins a descriptor in a free slot. Returns false unless it is the right page, and a hot one. */
+static PFRA_INLINE bool hit_in_slot(struct pfra_mapping *mapping, uint64_t index,
+				    struct pfra_lruvec_local *local, pfra_slot *slot,
+				    struct pfra_desc *desc)
 {
-	uint64_t key = index + mapping->key_base;
-	uint64_t state;
-
-	*pin = pfra_slot_pin(slot);
 	if (pfra_slot_publish(&mapping->cache->zone.lruvec, slot, &desc->page) &&
 	    pfra_unlikely(pfra_slots_fence(local)))
-		return back_off(mapping, index, flags, deadline, pin);
-	state = pfra_state(&desc->page);
-	if (pfra_unlikely((state & PG_SLOT_TEST) != PG_SLOT_GOOD ||
-			  !pfra_desc_is(desc, &mapping->owner, key)))
-		return back_off(mapping, index, flags, deadline, pin);
-
+		return false;
+	if (pfra_unlikely((pfra_state(&desc->page) & (PG_SLOT_TEST | PG_HOT)) !=
+			  (PG_SLOT_GOOD | PG_HOT)) ||
+	    pfra_unlikely(!pfra_desc_is(desc, &mapping->owner, index + mapping->key_base)))
+		return false;
 	pfra_bump(&local->counters[PFRA_HITS], 1);
-	return pfra_likely(state & PG_HOT) ? 0 : note_use(mapping, desc, state, flags);
+	return true;
 }
 
-/* This thread's local, if a get with these flags may take the quick path. */
-static PFRA_INLINE struct pfra_lruvec_local *quick_local(const struct pfra_mapping *mapping,
-							 unsigned flags)
+static PFRA_INLINE struct pfra_lruvec_local *quick_local(const struct pfra_mapping *mapping)
 {
-	if (pfra_unlikely(flags & ~(unsigned)(PFRA_GET_NOLOAD | PFRA_GET_RESERVE)))
-		return NULL;
 	return pfra_lruvec_local_of(pfra_local_find(mapping->quick_locals));
 }
 
+static PFRA_NOINLINE int get_in_any_slot(struct pfra_mapping *mapping, uint64_t index,
+					 unsigned flags, uint64_t deadline, struct pfra_pin **pin);
+
+static PFRA_INLINE int get_quickly(struct pfra_mapping *mapping, uint64_t index, unsigned flags,
+				   uint64_t deadline, struct pfra_pin **pin, bool any_slot)
+{
+	const struct pfra_index *table = &mapping->cache->index;
+	uint64_t hash = pfra_index_hash(table, index + mapping->key_base);
+	const struct pfra_bucket *bucket = pfra_home_bucket(table->table, hash);
+	unsigned mask = pfra_bucket_match(bucket, hash);
+	struct pfra_lruvec_local *local;
+	struct pfra_desc *desc;
+	pfra_slot *slot;
+
+	if (pfra_unlikely(!mask))
+		return get_generally(mapping, index, flags, deadline, pin);
+	desc = pfra_bucket_desc(table, bucket, mask);
+	local = quick_local(mapping);
+	if (pfra_unlikely(!local))
+		return get_generally(mapping, index, flags, deadline, pin);
+	slot = any_slot ? pfra_slot_choose(local) : local->slots;
+	if (pfra_unlikely(any_slot ? !slot : atomic_load(slot) != NULL))
+		return (any_slot ? get_generally : get_in_any_slot)(mapping, index, flags, deadline,
+								    pin);
+
+	*pin = pfra_slot_pin(slot);
+	if (pfra_likely(hit_in_slot(mapping, index, local, slot, desc)))
+		return 0;
+	return finish_in_slot(mapping, index, flags, deadline, pin);
+}
+
+static int get_in_any_slot(struct pfra_mapping *mapping, uint64_t index, unsigned flags,
+			   uint64_t deadline, struct pfra_pin **pin)
+{
+	if (flags & ~(unsigned)QUICK_FLAGS)
+		return get_generally(mapping, index, flags, deadline, pin);
+	return get_quickly(mapping, index, flags, deadline, pin, true);
+}
+
+/* With no flags to keep and no slot to search for, everything fits in the scratch registers. */
 int pfra_cache_get(struct pfra_mapping *mapping, uint64_t index, unsigned flags, uint64_t deadline,
 		   struct pfra_pin **pin)
 {
-	const struct pfra_index *table = &mapping->cache->index;
-	struct pfra_lruvec_local *local = quick_local(mapping, flags);
-	uint64_t hash = pfra_index_hash(table, index + mapping->key_base);
-	const struct pfra_bucket *bucket = pfra_home_bucket(table->table, hash);
-	unsigned mask = pfra_bucket_match(bucket, pfra_index_tag(hash));
-	pfra_slot *slot;
-
-	if (pfra_unlikely(!local || !mask || !(slot = pfra_slot_choose(local))))
-		return get_generally(mapping, index, flags, deadline, pin);
-	return get_in_slot(mapping, index, flags, deadline, pin, local, slot,
-			   pfra_bucket_desc(table, bucket, mask));
+	if (pfra_unlikely(flags) || PFRA_CHECKS)
+		return get_in_any_slot(mapping, index, flags, deadline, pin);
+	return get_quickly(mapping, index, 0, deadline, pin, false);
 }
 
 /* Guesses the descriptors of some keys, with all their cache misses under way at once. */
@@ -171,17 +208,15 @@ static void look_ahead(struct pfra_mapping *mapping, const uint64_t *indexes, si
 	const struct pfra_index *index = &mapping->cache->index;
 	const struct pfra_table *table = index->table;
 	const struct pfra_bucket *buckets[BATCH];
-	uint8_t tags[BATCH];
+	uint64_t hashes[BATCH];
 
 	for (size_t i = 0; i < count; i++) {
-		uint64_t hash = pfra_index_hash(index, indexes[i] + mapping->key_base);
-
-		buckets[i] = pfra_home_bucket(table, hash);
-		tags[i] = pfra_index_tag(hash);
+		hashes[i] = pfra_index_hash(index, indexes[i] + mapping->key_base);
+		buckets[i] = pfra_home_bucket(table, hashes[i]);
 		__builtin_prefetch(buckets[i]);
 	}
 	for (size_t i = 0; i < count; i++) {
-		unsigned mask = pfra_bucket_match(buckets[i], tags[i]);
+		unsigned mask = pfra_bucket_match(buckets[i], hashes[i]);
 
 		descs[i] = mask ? pfra_bucket_desc(index, buckets[i], mask) : NULL;
 		__builtin_prefetch(descs[i]);
@@ -191,7 +226,8 @@ static void look_ahead(struct pfra_mapping *mapping, const uint64_t *indexes, si
 int pfra_cache_get_many(struct pfra_mapping *mapping, const uint64_t *indexes, size_t count,
 			unsigned flags, uint64_t deadline, struct pfra_pin **pins)
 {
-	struct pfra_lruvec_local *local = quick_local(mapping, flags);
+	struct pfra_lruvec_local *local =
+		flags & ~(unsigned)QUICK_FLAGS ? NULL : quick_local(mapping);
 	struct pfra_desc *descs[BATCH];
 	size_t next_slot = 0;
 
@@ -202,11 +238,14 @@ int pfra_cache_get_many(struct pfra_mapping *mapping, const uint64_t *indexes, s
 		if (i % BATCH == 0)
 			look_ahead(mapping, indexes + i, (size_t)pfra_min(BATCH, count - i), descs);
 		next_slot = slot ? (size_t)(slot - local->slots) + 1 : PFRA_NR_SLOTS;
-		if (pfra_likely(slot && descs[i % BATCH]))
-			error = get_in_slot(mapping, indexes[i], flags, deadline, &pins[i], local,
-					    slot, descs[i % BATCH]);
-		else
+		pins[i] = pfra_slot_pin(slot);
+		if (pfra_unlikely(!slot || !descs[i % BATCH]))
 			error = get_generally(mapping, indexes[i], flags, deadline, &pins[i]);
+		else if (pfra_likely(
+				 hit_in_slot(mapping, indexes[i], local, slot, descs[i % BATCH])))
+			continue;
+		else
+			error = finish_in_slot(mapping, indexes[i], flags, deadline, &pins[i]);
 		if (pfra_unlikely(error)) {
 			while (i--)
 				pfra_pin_abandon(pins[i]);

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-/* Three quarters full: about one entry in twenty-five is not in its home bucket. */
+/* Three quarters full: of random keys, about one in twenty-five is not in its home bucket. */
 #define ENTRIES_PER_BUCKET 9
 
 struct pfra_home pfra_index_lock(struct pfra_index *index, uint64_t hash)
@@ -24,7 +24,7 @@ struct pfra_home pfra_index_lock(struct pfra_index *index, uint64_t hash)
 
 static bool take_free_entry(struct pfra_bucket *bucket, uint64_t hash, uint32_t id)
 {
-	unsigned mask = pfra_bucket_match(bucket, 0);
+	unsigned mask = pfra_bucket_compare(bucket, 0, 0);
 	unsigned i;
 
 	if (!mask)
@@ -81,8 +81,7 @@ static void remove_entry(struct pfra_index *index, struct pfra_home home, uint64
 {
 	for (struct pfra_bucket *bucket = home.bucket;;
 	     bucket = pfra_next_bucket(home.table, bucket)) {
-		for (unsigned mask = pfra_bucket_match(bucket, pfra_index_tag(hash)); mask;
-		     mask &= mask - 1) {
+		for (unsigned mask = pfra_bucket_match(bucket, hash); mask; mask &= mask - 1) {
 			/* Or the number could be older than the tag: this descriptor's, from
 			 * before. */
 			pfra_acquire_fence();
@@ -173,7 +172,7 @@ static void move_table(struct pfra_index *index, struct pfra_table *table)
 
 static uint64_t bytes_of(const struct pfra_table *table)
 {
-	return (uint64_t)table->nr_buckets * sizeof(struct pfra_bucket);
+	return table->nr_buckets * sizeof(struct pfra_bucket);
 }
 
 static struct pfra_table *create_table(uint64_t nr_buckets)
@@ -182,7 +181,7 @@ static struct pfra_table *create_table(uint64_t nr_buckets)
 
 	if (!table)
 		return NULL;
-	table->nr_buckets = (uint32_t)nr_buckets;
+	table->nr_buckets = nr_buckets;
 	table->buckets = pfra_block_alloc(bytes_of(table), PFRA_CACHE_LINE);
 	if (!table->buckets) {
 		free(table);
@@ -206,7 +205,7 @@ int pfra_index_reserve(struct pfra_index *index, uint64_t count)
 		return 0;
 
 	/* By a quarter at least, which bounds both the copying and the retired tables. */
-	table = create_table(old ? pfra_max(nr_buckets, old->nr_buckets + old->nr_buckets / 4ULL)
+	table = create_table(old ? pfra_max(nr_buckets, old->nr_buckets + old->nr_buckets / 4)
 				 : nr_buckets);
 	if (!table)
 		return -ENOMEM;

@@ -41,7 +41,7 @@ struct pfra_bucket {
 
 struct pfra_table {
 	struct pfra_bucket *buckets;
-	uint32_t nr_buckets;
+	uint64_t nr_buckets;
 	/* The entries of the home buckets before this one are in the next table. */
 	_Atomic uint32_t nr_moved;
 	struct pfra_table *_Atomic next;
@@ -62,54 +62,66 @@ struct pfra_home {
 	struct pfra_bucket *bucket;
 };
 
+/*
+ * One fold, where pfra_hash() mixes twice. Runs of indexes, as files have, then
+ * fill the buckets evenly instead of at random, and hardly any overflows. The
+ * worst strides cost about two buckets more per lookup.
+ */
 static PFRA_INLINE uint64_t pfra_index_hash(const struct pfra_index *index, uint64_t key)
 {
-	return pfra_hash(key, index->seed);
+	return pfra_fold(key ^ index->seed, PFRA_HASH_GOLDEN);
 }
 
 static PFRA_INLINE uint8_t pfra_index_tag(uint64_t hash)
 {
-	uint8_t tag = (uint8_t)(pfra_hash_tag(hash) >> 8);
-
-	return (uint8_t)(tag + !tag);
+	return (uint8_t)hash ? (uint8_t)hash : 1;
 }
 
 static PFRA_INLINE struct pfra_bucket *pfra_home_bucket(const struct pfra_table *table,
 							uint64_t hash)
 {
-	return &table->buckets[pfra_hash_bucket(hash, table->nr_buckets)];
+	return &table->buckets[pfra_multiply(hash, table->nr_buckets).high];
 }
 
 /*
- * Returns a mask of the entries with a tag. The vector load races with stores
- * to single bytes, which no processor tears; an entry is checked again anyway.
+ * Returns a mask of the entries whose tag is the low byte of `hash`, or `least`
+ * if that is greater. The vector load races with stores to single bytes, which no
+ * processor tears; an entry is checked again anyway.
  */
-static PFRA_INLINE unsigned pfra_bucket_match(const struct pfra_bucket *bucket, uint8_t tag)
+static PFRA_INLINE unsigned pfra_bucket_compare(const struct pfra_bucket *bucket, uint64_t hash,
+						uint8_t least)
 {
 	unsigned mask = 0;
 
 #if defined(__SSE2__) && !PFRA_TSAN
 	__m128i tags = _mm_load_si128((const __m128i *)(const void *)bucket);
+	__m128i wanted = _mm_max_epu8(_mm_set1_epi8((char)hash), _mm_set1_epi8((char)least));
 
-	mask = (unsigned)_mm_movemask_epi8(_mm_cmpeq_epi8(tags, _mm_set1_epi8((char)tag)));
+	mask = (unsigned)_mm_movemask_epi8(_mm_cmpeq_epi8(tags, wanted));
 #elif defined(__aarch64__) && !defined(__AARCH64EB__) && !PFRA_TSAN
 	static const uint8x16_t bits = { 1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8 };
-	uint8x16_t equal =
-		vandq_u8(vceqq_u8(vld1q_u8((const void *)bucket), vdupq_n_u8(tag)), bits);
+	uint8x16_t wanted = vmaxq_u8(vdupq_n_u8((uint8_t)hash), vdupq_n_u8(least));
+	uint8x16_t equal = vandq_u8(vceqq_u8(vld1q_u8((const void *)bucket), wanted), bits);
 
 	mask = vaddv_u8(vget_low_u8(equal)) | (unsigned)vaddv_u8(vget_high_u8(equal)) << 8;
 #else
 	for (unsigned i = 0; i < PFRA_BUCKET_SIZE; i++)
-		mask |= (unsigned)(bucket->tags[i] == tag) << i;
+		mask |= (unsigned)(bucket->tags[i] == pfra_max((uint8_t)hash, least)) << i;
 #endif
 	return mask & ((1U << PFRA_BUCKET_SIZE) - 1);
+}
+
+/* The entries that have the tag of a hash. */
+static PFRA_INLINE unsigned pfra_bucket_match(const struct pfra_bucket *bucket, uint64_t hash)
+{
+	return pfra_bucket_compare(bucket, hash, 1);
 }
 
 /* The descriptor of the first entry in a mask. */
 static PFRA_INLINE struct pfra_desc *
 pfra_bucket_desc(const struct pfra_index *index, const struct pfra_bucket *bucket, unsigned mask)
 {
-	return pfra_desc_at(&index->descs, bucket->ids[__builtin_ctzll(mask)]);
+	return pfra_desc_at(&index->descs, bucket->ids[__builtin_ctz(mask)]);
 }
 
 static inline struct pfra_bucket *pfra_next_bucket(const struct pfra_table *table,
@@ -126,8 +138,7 @@ static PFRA_INLINE struct pfra_desc *pfra_table_find(const struct pfra_index *in
 	struct pfra_bucket *bucket = home;
 
 	do {
-		for (unsigned mask = pfra_bucket_match(bucket, pfra_index_tag(hash)); mask;
-		     mask &= mask - 1) {
+		for (unsigned mask = pfra_bucket_match(bucket, hash); mask; mask &= mask - 1) {
 			struct pfra_desc *desc = pfra_bucket_desc(index, bucket, mask);
 
 			if (pfra_desc_is(desc, owner, key))

@@ -307,12 +307,11 @@ int pfra_fault(struct pfra_mapping *mapping, uint64_t index, unsigned flags, boo
 	struct fault fault = { .mapping = mapping, .index = index, .flags = flags, .pin = pin };
 	struct pfra_zone *zone = mapping->owner.zone;
 	const struct pfra_index *table = &mapping->cache->index;
-	/* The shadows and the index have one seed. */
-	uint64_t hash = pfra_index_hash(table, index + mapping->key_base);
+	uint64_t key = index + mapping->key_base;
 	int result = 0;
 
-	pfra_prefetch_to_write(pfra_home_bucket(table->table, hash));
-	pfra_shadows_prefetch(&zone->lruvec.shadows, hash);
+	pfra_prefetch_to_write(pfra_home_bucket(table->table, pfra_index_hash(table, key)));
+	pfra_shadows_prefetch(&zone->lruvec.shadows, pfra_hash(key, zone->lruvec.seed));
 	if (mapping->is_anon)
 		result = pfra_anon_wait_for_discards(mapping, deadline);
 	if (!result)

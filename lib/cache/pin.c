@@ -70,7 +70,7 @@ static PFRA_INLINE void release(struct pfra_pin *pin)
 	if (pfra_unlikely(pfra_pin_tags(pin)))
 		release_counted(pin);
 	else if (pfra_likely(pin))
-		pfra_latch_release(pin);
+		pfra_slot_clear((pfra_slot *)pin);
 }
 
 void pfra_pin_release(struct pfra_pin *pin)

@@ -64,7 +64,7 @@ static int add_chunk(struct pfra_slab *slab, unsigned level)
 
 int pfra_slab_reserve(struct pfra_slab *slab, uint64_t count)
 {
-	unsigned top = pfra_slab_level((uint32_t)(count - 1));
+	unsigned top = (unsigned)pfra_slab_level(count - 1);
 
 	if (!slab->nr_levels)
 		slab->first_levels = top + 1;

@@ -24,9 +24,9 @@ struct pfra_slab {
 	_Atomic unsigned nr_levels;
 };
 
-static inline unsigned pfra_slab_level(uint32_t number)
+static inline size_t pfra_slab_level(uint64_t number)
 {
-	return (unsigned)__builtin_clz(number | 1) ^ 31;
+	return (size_t)__builtin_clzll(number | 1) ^ 63;
 }
 
 /* For a caller that knows `shift` at compile time. */

@@ -47,7 +47,7 @@ enum {
 typedef struct page *_Atomic pfra_slot;
 
 /* The number of threads, in the whole process, that sleep until some slot is emptied. */
-extern _Atomic uint32_t pfra_slot_watchers;
+extern PFRA_HIDDEN _Atomic uint32_t pfra_slot_watchers;
 
 void pfra_slots_review_mode(struct pfra_lruvec *root, struct pfra_lruvec_local *local);
 
@@ -91,6 +91,7 @@ static PFRA_INLINE void pfra_slot_clear(pfra_slot *slot)
 {
 	struct page *page = pfra_peek(slot);
 
+	pfra_check(page, "a pin was used or released after its release");
 	/* Pairs with the load in pfra_slots_scan(). */
 	atomic_store_explicit(slot, NULL, memory_order_release);
 	/* The store-to-load order comes from the barrier in pfra_slots_watch(). */
