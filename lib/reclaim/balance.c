@@ -10,14 +10,24 @@ enum balance {
 	BY_FRACTION
 };
 
+/* What the scan has evicted is free, though its victims and spares are still charged. */
+static uint64_t free_room(const struct pfra_scan *scan)
+{
+	const struct pfra_lruvec_local *local = pfra_lruvec_find_local(&scan->target->lruvec);
+	uint64_t room = pfra_zone_free(scan->target) + (local ? pfra_peek(&local->nr_spares) : 0);
+
+	for (size_t i = 0; i < scan->nr_victims; i++)
+		room += pfra_weight(scan->victims[i], pfra_state(scan->victims[i]));
+	return room;
+}
+
 /* Evicting every file page would not reach the high watermark. A group's own reclaim never asks. */
 static bool file_is_tiny(const struct pfra_scan *scan)
 {
 	const struct pfra_zone *target = scan->target;
 	uint64_t file = scan->file_pages_elsewhere + pfra_type_size(&scan->zone->lruvec, PFRA_FILE);
 
-	return !target->parent &&
-	       pfra_zone_free(target) + file < pfra_watermark(target, PFRA_WMARK_HIGH);
+	return !target->parent && free_room(scan) + file < pfra_watermark(target, PFRA_WMARK_HIGH);
 }
 
 static bool has_something(const struct pfra_scan *scan, enum pfra_lru lru)

@@ -209,6 +209,15 @@ LinuxTest(S3, anon_only_when_free_and_file_do_not_reach_the_high_watermark)
 	}
 }
 
+LinuxHostTest(S3, what_has_just_been_evicted_counts_as_free)
+{
+	start(.capacity = 128, .swap = true, .reclaim.watermark_high = 63);
+	change_range(anon, 0, 64);
+	touch_range(file, 0, 65);
+	check_ge(reclaim(8, MAY_ALL).nr_reclaimed, 8);
+	check_scanned(false, true);
+}
+
 LinuxTest(S3, file_only_while_inactive_file_is_plentiful_and_else_by_fraction)
 {
 	for (uint64_t low = 0; low < 2; low++) {
