@@ -43,8 +43,10 @@ endif
 test_env = environment({'PFRA_TRACES': meson.project_source_root() / '..' / 'shared' / 'traces'})
 
 subdir('support')
+subdir('base')
 subdir('lru')
 subdir('reclaim')
+subdir('cache')
 
 if extras['tools'].allowed()
   subdir('bench')

@@ -1,6 +1,9 @@
 test(
   'reclaim-core',
-  executable('test-reclaim-core', 'references.c', 'scan.c', dependencies: host_dep),
+  executable(
+    'test-reclaim-core', 'model.c', 'pool.c', 'random.c', 'references.c', 'scan.c', 'threads.c',
+    dependencies: host_dep,
+  ),
   suite: ['core', 'pressure', 'unit'],
   timeout: 120,
 )
