@@ -76,6 +76,11 @@ void pfra_block_advise_huge(void *start, uint64_t size)
 	advise_whole_units(start, size, HUGE_PAGE, MADV_HUGEPAGE);
 }
 
+void pfra_block_advise_sparse(void *start, uint64_t size)
+{
+	advise_whole_units(start, size, system_page(), MADV_NOHUGEPAGE);
+}
+
 void pfra_block_release(void *start, uint64_t size)
 {
 	/* Or the system may later fill the holes again, to make huge pages of them. */

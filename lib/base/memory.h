@@ -15,6 +15,9 @@ void pfra_block_free(void *block, uint64_t size);
 /* Asks for huge pages in a part of a block that is going to be used in full. */
 void pfra_block_advise_huge(void *start, uint64_t size);
 
+/* Refuses them in a part that is going to be used here and there, so that its gaps cost nothing. */
+void pfra_block_advise_sparse(void *start, uint64_t size);
+
 /* Gives the system's pages within a part of a block back. They stay readable, as zeros. */
 void pfra_block_release(void *start, uint64_t size);
 

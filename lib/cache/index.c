@@ -76,19 +76,24 @@ void pfra_index_insert(struct pfra_index *index, struct pfra_home home, uint64_t
 	add_entry(home, hash, pfra_slab_number(&index->descs, desc));
 }
 
-static void remove_entry(struct pfra_index *index, struct pfra_home home, uint64_t hash,
-			 const struct pfra_desc *desc)
+void pfra_index_replace(struct pfra_index *index, struct pfra_home home, uint64_t hash,
+			const struct pfra_desc *desc, struct pfra_desc *successor)
 {
 	for (struct pfra_bucket *bucket = home.bucket;;
 	     bucket = pfra_next_bucket(home.table, bucket)) {
 		for (unsigned mask = pfra_bucket_match(bucket, hash); mask; mask &= mask - 1) {
+			unsigned i = (unsigned)__builtin_ctz(mask);
+
 			/* Or the number could be older than the tag: this descriptor's, from
 			 * before. */
 			pfra_acquire_fence();
-			if (pfra_bucket_desc(index, bucket, mask) == desc) {
-				clear_entry(home, bucket, (unsigned)__builtin_ctz(mask));
-				return;
-			}
+			if (pfra_bucket_desc(index, bucket, mask) != desc)
+				continue;
+			if (successor)
+				bucket->ids[i] = pfra_slab_number(&index->descs, successor);
+			else
+				clear_entry(home, bucket, i);
+			return;
 		}
 		pfra_check(bucket->nr_passed, "removing a page that is not in the index");
 	}
@@ -104,7 +109,7 @@ void pfra_index_remove(struct pfra_index *index, struct pfra_desc *desc)
 	uint64_t hash = hash_of(index, &desc->page);
 	struct pfra_home home = pfra_index_lock(index, hash);
 
-	remove_entry(index, home, hash, desc);
+	pfra_index_replace(index, home, hash, desc, NULL);
 	pfra_index_unlock(home);
 }
 
@@ -122,8 +127,9 @@ void pfra_index_remove_many(struct pfra_index *index, struct page *const *pages,
 	index->nr_removing++;
 	growing = table->next;
 	for (size_t i = 0; !growing && i < count; i++)
-		remove_entry(index, (struct pfra_home){ table, pfra_home_bucket(table, hashes[i]) },
-			     hashes[i], pfra_desc_of(pages[i]));
+		pfra_index_replace(index,
+				   (struct pfra_home){ table, pfra_home_bucket(table, hashes[i]) },
+				   hashes[i], pfra_desc_of(pages[i]), NULL);
 	index->nr_removing--;
 	for (size_t i = 0; growing && i < count; i++)
 		pfra_index_remove(index, pfra_desc_of(pages[i]));
@@ -191,22 +197,11 @@ static struct pfra_table *create_table(uint64_t nr_buckets)
 	return table;
 }
 
-int pfra_index_reserve(struct pfra_index *index, uint64_t count)
+static int switch_table(struct pfra_index *index, uint64_t nr_buckets)
 {
-	uint64_t nr_buckets = count / ENTRIES_PER_BUCKET + 1;
 	struct pfra_table *old = index->table;
-	struct pfra_table *table;
+	struct pfra_table *table = create_table(nr_buckets);
 
-	if (!old)
-		index->descs.shift = PFRA_DESC_SHIFT;
-	if (pfra_slab_reserve(&index->descs, count + 1))
-		return -ENOMEM;
-	if (old && old->nr_buckets >= nr_buckets)
-		return 0;
-
-	/* By a quarter at least, which bounds both the copying and the retired tables. */
-	table = create_table(old ? pfra_max(nr_buckets, old->nr_buckets + old->nr_buckets / 4)
-				 : nr_buckets);
 	if (!table)
 		return -ENOMEM;
 	if (!old) {
@@ -221,6 +216,28 @@ int pfra_index_reserve(struct pfra_index *index, uint64_t count)
 	index->table = table;
 	pfra_block_release(old->buckets, bytes_of(old));
 	return 0;
+}
+
+int pfra_index_reserve(struct pfra_index *index, uint64_t count)
+{
+	uint64_t nr_buckets = count / ENTRIES_PER_BUCKET + 1;
+	struct pfra_table *old = index->table;
+
+	if (!old)
+		index->descs.shift = PFRA_DESC_SHIFT;
+	if (pfra_slab_reserve(&index->descs, count + 1))
+		return -ENOMEM;
+	if (old && old->nr_buckets >= nr_buckets)
+		return 0;
+
+	/* By a quarter at least, which bounds both the copying and the retired tables. */
+	return switch_table(index, old ? pfra_max(nr_buckets, old->nr_buckets + old->nr_buckets / 4)
+				       : nr_buckets);
+}
+
+int pfra_index_rehash(struct pfra_index *index, uint64_t count)
+{
+	return switch_table(index, count / ENTRIES_PER_BUCKET + 1);
 }
 
 uint64_t pfra_index_bytes(const struct pfra_index *index)

@@ -175,6 +175,10 @@ static inline void pfra_index_unlock(struct pfra_home home)
 void pfra_index_insert(struct pfra_index *index, struct pfra_home home, uint64_t hash,
 		       struct pfra_desc *desc);
 
+/* Under the lock, puts a descriptor with the same key in another's place, or with NULL none. */
+void pfra_index_replace(struct pfra_index *index, struct pfra_home home, uint64_t hash,
+			const struct pfra_desc *desc, struct pfra_desc *successor);
+
 /* Takes the lock, and removes a descriptor that is in the index. */
 void pfra_index_remove(struct pfra_index *index, struct pfra_desc *desc);
 
@@ -187,6 +191,12 @@ void pfra_index_remove_many(struct pfra_index *index, struct page *const *pages,
  * on using it. Returns 0 or -ENOMEM.
  */
 int pfra_index_reserve(struct pfra_index *index, uint64_t count);
+
+/*
+ * Moves the entries to a table made for `count`, be that larger or smaller, and
+ * leaves the descriptors alone. Otherwise as pfra_index_reserve().
+ */
+int pfra_index_rehash(struct pfra_index *index, uint64_t count);
 
 /* The size of the present table, without the descriptors. */
 uint64_t pfra_index_bytes(const struct pfra_index *index);

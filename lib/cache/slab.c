@@ -56,6 +56,8 @@ static int add_chunk(struct pfra_slab *slab, unsigned level)
 
 	if (!memory)
 		return -ENOMEM;
+	if (slab->sparse)
+		pfra_block_advise_sparse(memory, bytes_of(slab, chunk));
 	for (unsigned i = slab->nr_levels; i <= level; i++)
 		slab->origin[i] = (uintptr_t)memory - (uintptr_t)(chunk.first << slab->shift);
 	slab->nr_levels = level + 1;
@@ -71,7 +73,8 @@ int pfra_slab_reserve(struct pfra_slab *slab, uint64_t count)
 	while (slab->nr_levels <= top)
 		if (add_chunk(slab, slab->nr_levels ? slab->nr_levels : top))
 			return -ENOMEM;
-	for_each_run(slab, 0, count, pfra_block_advise_huge);
+	if (!slab->sparse)
+		for_each_run(slab, 0, count, pfra_block_advise_huge);
 	return 0;
 }
 

@@ -19,6 +19,8 @@ struct pfra_slab {
 	uintptr_t origin[PFRA_SLAB_LEVELS];
 	/* Elements are 2^shift bytes, and aligned to that. */
 	unsigned shift;
+	/* It is to take no more memory than the elements that have been touched. */
+	bool sparse;
 	/* The first chunk has 2^first_levels elements, and all of them 2^nr_levels. */
 	unsigned first_levels;
 	_Atomic unsigned nr_levels;
@@ -45,7 +47,7 @@ uint32_t pfra_slab_number(const struct pfra_slab *slab, const void *element);
 
 /*
  * Makes sure of `count` zeroed elements, in a slab that is zeroed but for its
- * shift. One thread at a time. Returns 0 or -ENOMEM.
+ * shift and `sparse`. One thread at a time. Returns 0 or -ENOMEM.
  */
 int pfra_slab_reserve(struct pfra_slab *slab, uint64_t count);
 
