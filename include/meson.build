@@ -3,6 +3,7 @@ public_headers = files(
   'pfra/common.h',
   'pfra/io.h',
   'pfra/lruvec.h',
+  'pfra/objcache.h',
   'pfra/reclaim.h',
   'pfra/stats.h',
   'pfra/store.h',

@@ -15,9 +15,13 @@ static uintptr_t align_up(uintptr_t value, size_t alignment)
 	return (value + alignment - 1) & ~(uintptr_t)(alignment - 1);
 }
 
-static size_t system_page(void)
+size_t pfra_system_page(void)
 {
-	return (size_t)sysconf(_SC_PAGESIZE);
+	static _Atomic size_t size;
+
+	if (pfra_unlikely(!pfra_peek(&size)))
+		pfra_poke(&size, (size_t)sysconf(_SC_PAGESIZE));
+	return pfra_peek(&size);
 }
 
 void *pfra_alloc_aligned(size_t size, size_t alignment)
@@ -37,9 +41,9 @@ void *pfra_block_alloc(uint64_t size, size_t alignment)
 	if (size > SIZE_MAX / 2)
 		return NULL;
 
-	length = align_up((size_t)size, system_page());
-	alignment = (size_t)pfra_max(alignment, size >= HUGE_PAGE ? HUGE_PAGE : system_page());
-	slack = alignment - system_page();
+	length = align_up((size_t)size, pfra_system_page());
+	alignment = (size_t)pfra_max(alignment, size >= HUGE_PAGE ? HUGE_PAGE : pfra_system_page());
+	slack = alignment - pfra_system_page();
 	start = mmap(NULL, length + slack, PROT_READ | PROT_WRITE,
 		     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 	if (start == MAP_FAILED)
@@ -78,12 +82,12 @@ void pfra_block_advise_huge(void *start, uint64_t size)
 
 void pfra_block_advise_sparse(void *start, uint64_t size)
 {
-	advise_whole_units(start, size, system_page(), MADV_NOHUGEPAGE);
+	advise_whole_units(start, size, pfra_system_page(), MADV_NOHUGEPAGE);
 }
 
 void pfra_block_release(void *start, uint64_t size)
 {
 	/* Or the system may later fill the holes again, to make huge pages of them. */
 	advise_whole_units(start, size, HUGE_PAGE, MADV_NOHUGEPAGE);
-	advise_whole_units(start, size, system_page(), MADV_DONTNEED);
+	advise_whole_units(start, size, pfra_system_page(), MADV_DONTNEED);
 }

@@ -5,6 +5,9 @@
 
 #include "base/compiler.h"
 
+/* The size of the system's pages. */
+size_t pfra_system_page(void);
+
 /* From the heap, to be given to free(). The alignment is a power of two. */
 void *pfra_alloc_aligned(size_t size, size_t alignment);
 

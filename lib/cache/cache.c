@@ -58,6 +58,15 @@ static const struct pfra_host_ops cache_host = {
 	.data = data_of,
 };
 
+const char *pfra_read_swap_ops(struct pfra_swap_ops *swap, const struct pfra_swap_ops *theirs)
+{
+	if (!pfra_struct_read(swap, sizeof(*swap), theirs))
+		return PFRA_BAD_SIZE("swap.size");
+	if (theirs && !(swap->store && swap->load && swap->discard))
+		return "swap: store, load and discard are all required";
+	return NULL;
+}
+
 static const char *read_config(const struct pfra_cache_config *theirs,
 			       struct pfra_cache_config *config, struct pfra_swap_ops *swap)
 {
@@ -72,11 +81,7 @@ static const char *read_config(const struct pfra_cache_config *theirs,
 		return "page_size: must be a power of two from 512 to 2 MiB";
 	if (config->flags)
 		return "flags: must be zero";
-	if (!pfra_struct_read(swap, sizeof(*swap), config->swap))
-		return PFRA_BAD_SIZE("swap.size");
-	if (config->swap && !(swap->store && swap->load && swap->discard))
-		return "swap: store, load and discard are all required";
-	return NULL;
+	return pfra_read_swap_ops(swap, config->swap);
 }
 
 int pfra_cache_reserve(struct pfra_cache *cache, uint64_t capacity)

@@ -101,6 +101,9 @@ static inline struct pfra_desc *pfra_mapping_peek(struct pfra_mapping *mapping, 
 	return pfra_index_find(table, pfra_index_hash(table, key), &mapping->owner, key);
 }
 
+/* cache.c: copies the host's, which may be NULL. Returns NULL, or what is wrong with them. */
+const char *pfra_read_swap_ops(struct pfra_swap_ops *swap, const struct pfra_swap_ops *theirs);
+
 /* cache.c: grows the frames, descriptors and index. Returns 0 or -ENOMEM. */
 int pfra_cache_reserve(struct pfra_cache *cache, uint64_t capacity);
 
