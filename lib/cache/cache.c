@@ -89,6 +89,7 @@ int pfra_cache_reserve(struct pfra_cache *cache, uint64_t capacity)
 	uint64_t before = pfra_index_bytes(&cache->index);
 
 	if (pfra_slab_reserve(&cache->data, capacity) ||
+	    pfra_slab_reserve(&cache->displacements, capacity) ||
 	    pfra_index_reserve(&cache->index, capacity))
 		return -ENOMEM;
 	cache->zone.host_bytes += pfra_index_bytes(&cache->index) - before;
@@ -100,6 +101,7 @@ static void free_cache(struct pfra_cache *cache)
 	pfra_zone_fini(&cache->zone);
 	pfra_index_free(&cache->index);
 	pfra_slab_free(&cache->data);
+	pfra_slab_free(&cache->displacements);
 	free(cache);
 }
 
@@ -140,6 +142,7 @@ int pfra_cache_create(const struct pfra_cache_config *config, struct pfra_cache 
 	fresh->swap_ctx = settings.swap_ctx;
 	fresh->index.seed = fresh->zone.lruvec.seed;
 	fresh->data.shift = (unsigned)__builtin_ctzll(settings.page_size);
+	fresh->displacements.shift = (unsigned)__builtin_ctz(sizeof(uint32_t));
 	fresh->frames.limit = settings.capacity;
 	fresh->zone.host_bytes = sizeof(*fresh) - sizeof(fresh->zone);
 	pfra_list_init(&fresh->mappings);

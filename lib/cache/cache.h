@@ -17,6 +17,9 @@ struct pfra_cache {
 	alignas(PFRA_CACHE_LINE) struct pfra_index index;
 	/* The frames. */
 	struct pfra_slab data;
+	/* Once a shrink has moved pages: for each descriptor, its frame less its own position. */
+	struct pfra_slab displacements;
+	atomic_bool displaced;
 	struct pfra_swap_ops swap;
 	void *swap_ctx;
 	/* The owner of descriptors that have left the pool and are not yet pages. */
@@ -82,9 +85,21 @@ static inline size_t pfra_page_size(const struct pfra_cache *cache)
 	return (size_t)1 << cache->data.shift;
 }
 
+/* A descriptor starts out with the frame at its own position. */
+static inline uint32_t pfra_frame_of(const struct pfra_cache *cache, const struct page *page)
+{
+	uint32_t position = pfra_slab_number(&cache->index.descs, page) - 1;
+
+	if (pfra_likely(!cache->displaced))
+		return position;
+	return position + *(const uint32_t *)pfra_slab_at(&cache->displacements, position);
+}
+
 static inline void *pfra_desc_data(const struct pfra_desc *desc)
 {
-	return pfra_slab_at(&pfra_mapping_of(desc)->cache->data, desc->page.frame);
+	const struct pfra_cache *cache = pfra_mapping_of(desc)->cache;
+
+	return pfra_slab_at(&cache->data, pfra_frame_of(cache, &desc->page));
 }
 
 static inline uint64_t pfra_desc_index(const struct pfra_desc *desc)

@@ -6,9 +6,10 @@
 
 #include <string.h>
 
-static void push(struct pfra_frames *frames, struct page *page)
+static void push(struct pfra_cache *cache, struct page *page)
 {
-	bool parks = page->frame >= frames->limit;
+	struct pfra_frames *frames = &cache->frames;
+	bool parks = pfra_frame_of(cache, page) >= frames->limit;
 	struct page **chain = parks ? &frames->parked : &frames->free;
 
 	if (parks && !frames->parked)
@@ -31,7 +32,6 @@ static struct page *touch_next(struct pfra_cache *cache)
 	uint32_t frame = cache->frames.nr_touched;
 	struct page *page = &pfra_desc_at(&cache->index.descs, frame + 1)->page;
 
-	page->frame = frame;
 	cache->frames.nr_touched = frame + 1;
 	cache->zone.host_bytes += sizeof(struct pfra_desc);
 	return page;
@@ -43,8 +43,8 @@ static struct pfra_desc *take(struct pfra_cache *cache)
 	struct page *page;
 
 	/* Those that were free before the limit came down are parked as they are met. */
-	while (frames->free && frames->free->frame >= frames->limit)
-		push(frames, pop(&frames->free));
+	while (frames->free && pfra_frame_of(cache, frames->free) >= frames->limit)
+		push(cache, pop(&frames->free));
 
 	if (frames->free)
 		page = pop(&frames->free);
@@ -75,7 +75,7 @@ void pfra_frames_put(struct pfra_cache *cache, struct page *chain)
 {
 	pfra_mutex_lock(&cache->frames.lock);
 	while (chain)
-		push(&cache->frames, pop(&chain));
+		push(cache, pop(&chain));
 	pfra_mutex_unlock(&cache->frames.lock);
 }
 
@@ -100,19 +100,31 @@ void pfra_frames_set_limit(struct pfra_cache *cache, uint64_t limit)
 	pfra_mutex_unlock(&frames->lock);
 }
 
+static void displace(struct pfra_cache *cache, const struct page *page, uint32_t change)
+{
+	uint32_t position = pfra_slab_number(&cache->index.descs, page) - 1;
+
+	*(uint32_t *)pfra_slab_at(&cache->displacements, position) += change;
+}
+
 /* All under the lock: the free descriptor is borrowed without a charge. */
 void pfra_frame_move_down(struct pfra_cache *cache, struct pfra_desc *desc)
 {
+	uint32_t from = pfra_frame_of(cache, &desc->page);
 	struct page *spare;
-	uint32_t frame;
+	uint32_t to;
 
 	pfra_mutex_lock(&cache->frames.lock);
 	spare = &take(cache)->page;
-	frame = spare->frame;
-	memcpy(pfra_slab_at(&cache->data, frame), pfra_slab_at(&cache->data, desc->page.frame),
+	to = pfra_frame_of(cache, spare);
+	memcpy(pfra_slab_at(&cache->data, to), pfra_slab_at(&cache->data, from),
 	       pfra_page_size(cache));
-	spare->frame = desc->page.frame;
-	desc->page.frame = frame;
-	push(&cache->frames, spare);
+	if (!cache->displaced) {
+		cache->displaced = true;
+		cache->zone.host_bytes += cache->frames.nr_touched * sizeof(uint32_t);
+	}
+	displace(cache, &desc->page, to - from);
+	displace(cache, spare, from - to);
+	push(cache, spare);
 	pfra_mutex_unlock(&cache->frames.lock);
 }

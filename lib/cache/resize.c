@@ -14,9 +14,10 @@
 #define COMPACTION_PASSES 3
 
 /* Only the resizing thread changes a descriptor's frame, so it may read any. */
-static bool is_stranded(const struct pfra_desc *desc, uint64_t limit)
+static bool is_stranded(const struct pfra_cache *cache, const struct pfra_desc *desc,
+			uint64_t limit)
 {
-	return desc->page.frame >= limit && desc->owner;
+	return pfra_frame_of(cache, &desc->page) >= limit && desc->owner;
 }
 
 /* Returns whether every page is now below the limit. */
@@ -30,7 +31,7 @@ static bool compact(struct pfra_cache *cache, uint64_t limit)
 		struct pfra_desc *desc = pfra_desc_at(&cache->index.descs, i + 1);
 		struct pfra_pin *pin;
 
-		if (!is_stranded(desc, limit))
+		if (!is_stranded(cache, desc, limit))
 			continue;
 		cache->frames.moving = desc;
 		pin = pfra_try_exclusive(&cache->zone, desc);
@@ -59,8 +60,8 @@ static int release_frames(struct pfra_cache *cache, uint64_t limit)
 	for (uint32_t i = 0; i < end; i++) {
 		const struct pfra_desc *desc = pfra_desc_at(&cache->index.descs, i + 1);
 
-		if (is_stranded(desc, limit))
-			in_use[desc->page.frame - limit] = true;
+		if (is_stranded(cache, desc, limit))
+			in_use[pfra_frame_of(cache, &desc->page) - limit] = true;
 	}
 	for (uint64_t frame = limit; frame < end; frame++) {
 		if (in_use[frame - limit]) {

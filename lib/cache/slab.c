@@ -26,9 +26,9 @@ static void *start_of(const struct pfra_slab *slab, struct run run)
 	return pfra_slab_at(slab, (uint32_t)run.first);
 }
 
-uint32_t pfra_slab_number(const struct pfra_slab *slab, const void *element)
+uint32_t pfra_slab_search(const struct pfra_slab *slab, const void *element)
 {
-	for (unsigned level = slab->first_levels - 1;; level++) {
+	for (unsigned level = slab->first_levels;; level++) {
 		uint64_t number = ((uintptr_t)element - slab->origin[level]) >> slab->shift;
 		struct run chunk = chunk_at(slab, level);
 

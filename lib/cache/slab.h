@@ -43,7 +43,15 @@ static inline void *pfra_slab_at(const struct pfra_slab *slab, uint32_t number)
 	return pfra_slab_at_shift(slab, number, slab->shift);
 }
 
-uint32_t pfra_slab_number(const struct pfra_slab *slab, const void *element);
+/* For an element that is not in the first chunk. */
+uint32_t pfra_slab_search(const struct pfra_slab *slab, const void *element);
+
+static inline uint32_t pfra_slab_number(const struct pfra_slab *slab, const void *element)
+{
+	uint64_t number = ((uintptr_t)element - slab->origin[0]) >> slab->shift;
+
+	return number >> slab->first_levels ? pfra_slab_search(slab, element) : (uint32_t)number;
+}
 
 /*
  * Makes sure of `count` zeroed elements, in a slab that is zeroed but for its

@@ -67,6 +67,15 @@ size_t pfra_lruvec_sum_counters(struct pfra_lruvec *lruvec, uint64_t sums[PFRA_N
 void pfra_lruvec_lock(struct pfra_lruvec *lruvec)
 {
 	pfra_mutex_lock(&lruvec->lock);
+	/* Another core may have had them last, and they would otherwise be missed one by one. */
+	pfra_prefetch_to_write(&lruvec->age);
+	pfra_prefetch_to_write(&lruvec->lists[PFRA_INACTIVE_FILE]);
+	pfra_prefetch_to_write(&lruvec->nr_rotated);
+	pfra_prefetch_to_write(&lruvec->adaptive.clock);
+	pfra_prefetch_to_write(&lruvec->adaptive.types[PFRA_FILE].has_evicted);
+	pfra_prefetch_to_write(&lruvec->trails[PFRA_INACTIVE_FILE]);
+	pfra_prefetch_to_write(&lruvec->trails[PFRA_ACTIVE_FILE]);
+	lruvec->warm_trails = 0;
 	if (pfra_unlikely(lruvec->options & PFRA_TIME_LOCK))
 		lruvec->locked_at = pfra_now();
 }
@@ -123,6 +132,17 @@ static void note_activation(struct pfra_lruvec *lruvec, enum pfra_type type, uin
 		lruvec->recent_rotated[type] += weight;
 }
 
+static void add_at_head(struct pfra_lruvec *lruvec, enum pfra_lru lru, struct page *page,
+			uint64_t state)
+{
+	if (!(lruvec->warm_trails >> lru & 1)) {
+		lruvec->warm_trails |= (uint8_t)(1U << lru);
+		pfra_trail_prefetch(&lruvec->trails[lru]);
+	}
+	pfra_list_add_head(&lruvec->lists[lru], &page->lru);
+	pfra_trail_add(&lruvec->trails[lru], lruvec->turns[lru]++, page, state);
+}
+
 static void link_page(struct pfra_lruvec *lruvec, struct page *page, uint64_t state, bool at_tail)
 {
 	enum pfra_lru lru = pfra_lru_of(state);
@@ -130,7 +150,7 @@ static void link_page(struct pfra_lruvec *lruvec, struct page *page, uint64_t st
 	if (at_tail)
 		pfra_list_add_tail(&lruvec->lists[lru], &page->lru);
 	else
-		pfra_list_add_head(&lruvec->lists[lru], &page->lru);
+		add_at_head(lruvec, lru, page, state);
 	pfra_bump(&lruvec->size[lru], pfra_weight(page, state));
 	lruvec->nr_pages++;
 }
@@ -172,6 +192,15 @@ void pfra_lru_place(struct pfra_lruvec *lruvec, struct page *page, enum pfra_mov
 		pfra_count(lruvec, PFRA_PGACTIVATE, weight);
 		pfra_trace(activate, lruvec, pfra_peek(&page->key), weight);
 	}
+}
+
+void pfra_lru_requeue(struct pfra_lruvec *lruvec, struct page *page, uint64_t state)
+{
+	enum pfra_lru lru = pfra_lru_of(state);
+
+	pfra_list_remove(&page->lru);
+	pfra_trail_remove(&lruvec->trails[lru], page, state);
+	add_at_head(lruvec, lru, page, state);
 }
 
 void pfra_lru_demote(struct pfra_lruvec *lruvec, struct page *page, enum pfra_type type)

@@ -12,6 +12,7 @@
 #include "lru/page.h"
 #include "lru/policy_adaptive.h"
 #include "lru/shadow.h"
+#include "lru/trail.h"
 
 #include <pfra/reclaim.h>
 
@@ -74,10 +75,15 @@ struct pfra_lruvec {
 	struct page *_Atomic orphans;
 	struct pfra_shadows shadows;
 
-	/* Guards what follows. The atomic fields may be glanced at without it. */
+	/* Alone on its line, or those who wait for it would keep taking the holder's data away. */
 	alignas(PFRA_CACHE_LINE) struct pfra_mutex lock;
+
+	/* The lock guards what follows. The atomic fields may be glanced at without it. */
 	/* A refault of the type was activated since the last reclaim call ended. */
-	atomic_bool refaulted[PFRA_NR_TYPES];
+	alignas(PFRA_CACHE_LINE) atomic_bool refaulted[PFRA_NR_TYPES];
+	/* How many pages have joined each list, and which trails this hold has prefetched. */
+	uint8_t turns[PFRA_NR_LRUS];
+	uint8_t warm_trails;
 	/* The weight of all evictions and activations so far. */
 	uint64_t age;
 	uint64_t nr_pages;
@@ -91,6 +97,8 @@ struct pfra_lruvec {
 	uint64_t nr_rotated[PFRA_NR_TYPES];
 	uint64_t locked_at;
 	struct pfra_adaptive adaptive;
+
+	struct pfra_trail trails[PFRA_NR_LRUS];
 
 	/* The counts of threads that have exited, or have no local. */
 	alignas(PFRA_CACHE_LINE) _Atomic uint64_t counters[PFRA_NR_COUNTERS];
@@ -168,6 +176,9 @@ void pfra_lruvec_add_orphan(struct pfra_lruvec *lruvec, struct page *page);
 void pfra_lru_place(struct pfra_lruvec *lruvec, struct page *page, enum pfra_move move,
 		    uint64_t clear, uint64_t set);
 
+/* Moves a page to the head of the list that it is on, changing nothing else. */
+void pfra_lru_requeue(struct pfra_lruvec *lruvec, struct page *page, uint64_t state);
+
 /* Moves an active page of `type` to the inactive tail, as once active. */
 void pfra_lru_demote(struct pfra_lruvec *lruvec, struct page *page, enum pfra_type type);
 
@@ -178,6 +189,7 @@ void pfra_lru_admit(struct pfra_lruvec *lruvec, struct page *page, uint64_t shad
 static inline void pfra_lru_unlink(struct pfra_lruvec *lruvec, struct page *page, uint64_t state)
 {
 	pfra_list_remove(&page->lru);
+	pfra_trail_remove(&lruvec->trails[pfra_lru_of(state)], page, state);
 	pfra_bump(&lruvec->size[pfra_lru_of(state)], -pfra_weight(page, state));
 	lruvec->nr_pages--;
 }

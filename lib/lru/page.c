@@ -9,7 +9,7 @@ void pfra_page_init(struct pfra_page *public, uint64_t key, uint32_t weight)
 	pfra_poke(&page->state, weight > 1 ? PG_WEIGHTED : 0);
 	pfra_poke(&page->key, key);
 	pfra_poke(&page->stamp, 0);
-	page->weight = weight ? weight : 1;
+	page->weight = weight > 1 ? weight : 0;
 	page->lru = (struct pfra_list){ 0 };
 	page->dirty = (struct pfra_list){ 0 };
 }
@@ -21,7 +21,8 @@ uint64_t pfra_page_key(const struct pfra_page *page)
 
 uint32_t pfra_page_weight(const struct pfra_page *page)
 {
-	return ((const struct page *)page)->weight;
+	return (uint32_t)pfra_weight((const struct page *)page,
+				     pfra_state((const struct page *)page));
 }
 
 int pfra_page_pin(struct pfra_page *public)

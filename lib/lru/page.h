@@ -117,8 +117,8 @@ struct page {
 	_Atomic uint64_t key;
 	union {
 		uint32_t weight;
-		/* A page without PG_WEIGHTED leaves the field to its cache. */
-		uint32_t frame;
+		/* Without PG_WEIGHTED, the field serves lru/trail.h, under the lruvec's lock. */
+		int32_t ahead;
 	};
 	/* The policy's; but the lock count under PG_MLOCKED, and the errno of a failed load. */
 	_Atomic uint32_t stamp;

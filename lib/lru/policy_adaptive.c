@@ -185,7 +185,7 @@ static bool seek_stale(struct pfra_lruvec *lruvec, enum pfra_type type, unsigned
 		struct page *page = active_tail(lruvec, type);
 		uint64_t state = pfra_state(page);
 
-		pfra_prefetch_to_write(page->lru.prev);
+		pfra_look_ahead(page, state);
 		if (state & PG_HEAT)
 			pfra_state_change(page, PG_HEAT | PG_HOT, 0);
 		else if ((found = is_stale(lruvec, page, type)))
@@ -193,8 +193,7 @@ static bool seek_stale(struct pfra_lruvec *lruvec, enum pfra_type type, unsigned
 		if (state & PG_REFERENCED)
 			stamp(&lruvec->adaptive, page, uses_of(page) + 1);
 		tune_stale_limit(lruvec, type, pfra_weight(page, state), false);
-		pfra_list_remove(&page->lru);
-		pfra_list_add_head(&lruvec->lists[pfra_active(type)], &page->lru);
+		pfra_lru_requeue(lruvec, page, state);
 		rotated += pfra_weight(page, state);
 	}
 	if (rotated)

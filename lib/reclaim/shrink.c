@@ -314,7 +314,7 @@ uint64_t pfra_shrink_list(struct pfra_scan *scan, enum pfra_lru lru, uint64_t we
 
 		if (!page)
 			break;
-		pfra_prefetch_to_write(page->lru.prev);
+		pfra_look_ahead(page, pfra_state(page));
 		seen += pfra_weight(page, pfra_state(page));
 		*candidate = (struct candidate){
 			.page = page,
