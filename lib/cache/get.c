@@ -60,9 +60,8 @@ static int miss(struct pfra_mapping *mapping, uint64_t index, unsigned flags, ui
 }
 
 static int find_and_pin(struct pfra_mapping *mapping, uint64_t index, unsigned flags,
-			struct pfra_latch *latch, struct pfra_pin **pin)
+			unsigned nr_loads, struct pfra_latch *latch, struct pfra_pin **pin)
 {
-	unsigned nr_loads = 0;
 	int result;
 
 	do {
@@ -81,8 +80,9 @@ static int find_and_pin(struct pfra_mapping *mapping, uint64_t index, unsigned f
 	return result;
 }
 
-static PFRA_NOINLINE int get_generally(struct pfra_mapping *mapping, uint64_t index, unsigned flags,
-				       uint64_t deadline, struct pfra_pin **pin)
+static PFRA_NOINLINE int get_after_loads(struct pfra_mapping *mapping, uint64_t index,
+					 unsigned flags, uint64_t deadline, struct pfra_pin **pin,
+					 unsigned nr_loads)
 {
 	struct pfra_latch latch = {
 		.root = &mapping->cache->zone,
@@ -104,12 +104,34 @@ static PFRA_NOINLINE int get_generally(struct pfra_mapping *mapping, uint64_t in
 	pfra_lruvec_local(&mapping->owner.zone->lruvec);
 	if (!error)
 		error = find_and_pin(mapping, index,
-				     latch.exclusive ? flags | PFRA_GET_EXCLUSIVE : flags, &latch,
-				     pin);
+				     latch.exclusive ? flags | PFRA_GET_EXCLUSIVE : flags, nr_loads,
+				     &latch, pin);
 	pfra_latch_end(&latch);
 	if (error)
 		*pin = NULL;
 	return error;
+}
+
+static int get_generally(struct pfra_mapping *mapping, uint64_t index, unsigned flags,
+			 uint64_t deadline, struct pfra_pin **pin)
+{
+	return get_after_loads(mapping, index, flags, deadline, pin, 0);
+}
+
+/* For a plain get that knows its page to be absent. */
+static PFRA_NOINLINE int get_absent(struct pfra_mapping *mapping, uint64_t index, uint64_t deadline,
+				    struct pfra_pin **pin)
+{
+	int result;
+
+	if (pfra_unlikely(!mapping->read || !pfra_local_find(mapping->quick_locals)))
+		return get_generally(mapping, index, 0, deadline, pin);
+	result = miss(mapping, index, 0, deadline, 0, pin);
+	if (result == PFRA_RETRY)
+		return get_after_loads(mapping, index, 0, deadline, pin, 1);
+	if (result)
+		*pin = NULL;
+	return result;
 }
 
 /* Judges the slot in `*pin`, which was published with any fence that it needed. */
@@ -159,17 +181,23 @@ static PFRA_NOINLINE int get_in_any_slot(struct pfra_mapping *mapping, uint64_t 
 static PFRA_INLINE int get_quickly(struct pfra_mapping *mapping, uint64_t index, unsigned flags,
 				   uint64_t deadline, struct pfra_pin **pin, bool any_slot)
 {
-	const struct pfra_index *table = &mapping->cache->index;
-	uint64_t hash = pfra_index_hash(table, index + mapping->key_base);
-	const struct pfra_bucket *bucket = pfra_home_bucket(table->table, hash);
+	const struct pfra_index *cached = &mapping->cache->index;
+	const struct pfra_table *table = cached->table;
+	uint64_t hash = pfra_index_hash(cached, index + mapping->key_base);
+	const struct pfra_bucket *bucket = pfra_home_bucket(table, hash);
 	unsigned mask = pfra_bucket_match(bucket, hash);
 	struct pfra_lruvec_local *local;
 	struct pfra_desc *desc;
 	pfra_slot *slot;
 
-	if (pfra_unlikely(!mask))
-		return get_generally(mapping, index, flags, deadline, pin);
-	desc = pfra_bucket_desc(table, bucket, mask);
+	if (pfra_unlikely(!mask)) {
+		pfra_acquire_fence(); /* As in pfra_index_find(). */
+		if (any_slot || pfra_may_have_passed(bucket, hash) || table->next)
+			return get_generally(mapping, index, flags, deadline, pin);
+		pfra_prefetch_to_write(bucket);
+		return get_absent(mapping, index, deadline, pin);
+	}
+	desc = pfra_bucket_desc(cached, bucket, mask);
 	local = quick_local(mapping);
 	if (pfra_unlikely(!local))
 		return get_generally(mapping, index, flags, deadline, pin);

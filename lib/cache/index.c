@@ -22,6 +22,20 @@ struct pfra_home pfra_index_lock(struct pfra_index *index, uint64_t hash)
 	}
 }
 
+/* A count that has reached its limit stays there. The filter is emptied when the count is. */
+static void count_passing(struct pfra_bucket *bucket, uint64_t hash, bool arrives)
+{
+	uint16_t old = bucket->passed;
+	uint16_t next;
+
+	do {
+		uint8_t count = (uint8_t)old;
+
+		next = count == UINT8_MAX ? old : (uint16_t)(arrives ? old + 1 : old - 1);
+		next = (uint8_t)next ? next | pfra_passed_bit(hash) : 0;
+	} while (!atomic_compare_exchange_weak(&bucket->passed, &old, next));
+}
+
 static bool take_free_entry(struct pfra_bucket *bucket, uint64_t hash, uint32_t id)
 {
 	unsigned mask = pfra_bucket_compare(bucket, 0, 0);
@@ -45,12 +59,12 @@ static void add_entry(struct pfra_home home, uint64_t hash, uint32_t id)
 	unsigned turns = 0;
 
 	while (pfra_unlikely(!added)) {
-		bucket->nr_passed++;
+		count_passing(bucket, hash, true);
 		bucket = pfra_next_bucket(home.table, bucket);
 		if (bucket == home.bucket) {
 			/* In a tiny table, every bucket with room may have been locked. */
 			do
-				bucket->nr_passed--;
+				count_passing(bucket, hash, false);
 			while ((bucket = pfra_next_bucket(home.table, bucket)) != home.bucket);
 			pfra_relax(&turns);
 			added = take_free_entry(bucket, hash, id);
@@ -61,13 +75,14 @@ static void add_entry(struct pfra_home home, uint64_t hash, uint32_t id)
 	}
 }
 
-static void clear_entry(struct pfra_home home, struct pfra_bucket *bucket, unsigned i)
+static void clear_entry(struct pfra_home home, uint64_t hash, struct pfra_bucket *bucket,
+			unsigned i)
 {
 	/* Pairs with the fences in pfra_index_find() and take_free_entry(). */
 	atomic_store_explicit(&bucket->tags[i], 0, memory_order_release);
 	for (struct pfra_bucket *passed = home.bucket; passed != bucket;
 	     passed = pfra_next_bucket(home.table, passed))
-		passed->nr_passed--;
+		count_passing(passed, hash, false);
 }
 
 void pfra_index_insert(struct pfra_index *index, struct pfra_home home, uint64_t hash,
@@ -92,10 +107,11 @@ void pfra_index_replace(struct pfra_index *index, struct pfra_home home, uint64_
 			if (successor)
 				bucket->ids[i] = pfra_slab_number(&index->descs, successor);
 			else
-				clear_entry(home, bucket, i);
+				clear_entry(home, hash, bucket, i);
 			return;
 		}
-		pfra_check(bucket->nr_passed, "removing a page that is not in the index");
+		pfra_check(pfra_may_have_passed(bucket, hash),
+			   "removing a page that is not in the index");
 	}
 }
 
@@ -156,7 +172,7 @@ static void move_entries(struct pfra_index *index, struct pfra_home home,
 		pfra_spin_lock(&target.bucket->lock);
 		add_entry(target, hash, id);
 		pfra_index_unlock(target);
-		clear_entry(home, bucket, i);
+		clear_entry(home, hash, bucket, i);
 	}
 }
 
@@ -169,8 +185,7 @@ static void move_table(struct pfra_index *index, struct pfra_table *table)
 		pfra_spin_lock(&home.bucket->lock);
 		do
 			move_entries(index, home, bucket);
-		while (bucket->nr_passed &&
-		       (bucket = pfra_next_bucket(table, bucket)) != home.bucket);
+		while (bucket->passed && (bucket = pfra_next_bucket(table, bucket)) != home.bucket);
 		table->nr_moved = number + 1;
 		pfra_index_unlock(home);
 	}

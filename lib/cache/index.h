@@ -35,7 +35,9 @@ struct pfra_bucket {
 	/* 0 marks a free entry. */
 	alignas(PFRA_CACHE_LINE) _Atomic uint8_t tags[PFRA_BUCKET_SIZE];
 	struct pfra_spinlock lock;
-	_Atomic uint16_t nr_passed;
+	/* The low byte counts the entries that passed this bucket; the high one is a filter of
+	 * them. */
+	_Atomic uint16_t passed;
 	_Atomic uint32_t ids[PFRA_BUCKET_SIZE];
 };
 
@@ -124,6 +126,17 @@ pfra_bucket_desc(const struct pfra_index *index, const struct pfra_bucket *bucke
 	return pfra_desc_at(&index->descs, bucket->ids[__builtin_ctz(mask)]);
 }
 
+static PFRA_INLINE uint16_t pfra_passed_bit(uint64_t hash)
+{
+	return (uint16_t)(0x100 << (hash >> 8 & 7));
+}
+
+/* Whether an entry with this hash may lie beyond the bucket. */
+static PFRA_INLINE bool pfra_may_have_passed(const struct pfra_bucket *bucket, uint64_t hash)
+{
+	return bucket->passed & pfra_passed_bit(hash);
+}
+
 static inline struct pfra_bucket *pfra_next_bucket(const struct pfra_table *table,
 						   struct pfra_bucket *bucket)
 {
@@ -144,7 +157,8 @@ static PFRA_INLINE struct pfra_desc *pfra_table_find(const struct pfra_index *in
 			if (pfra_desc_is(desc, owner, key))
 				return desc;
 		}
-	} while (bucket->nr_passed && (bucket = pfra_next_bucket(table, bucket)) != home);
+	} while (pfra_may_have_passed(bucket, hash) &&
+		 (bucket = pfra_next_bucket(table, bucket)) != home);
 	return NULL;
 }
 

@@ -38,8 +38,8 @@ static void widen_span(struct pfra_mapping *mapping, uint64_t index)
 }
 
 /* Makes a free descriptor the page at an index. If there is one already, frees the descriptor. */
-static bool install(struct pfra_mapping *mapping, struct pfra_desc *desc, uint64_t index,
-		    uint64_t state, bool accessed)
+static PFRA_INLINE bool install(struct pfra_mapping *mapping, struct pfra_desc *desc,
+				uint64_t index, uint64_t state, bool accessed)
 {
 	struct pfra_lruvec *lruvec = &mapping->owner.zone->lruvec;
 	struct pfra_index *table = &mapping->cache->index;
@@ -69,7 +69,7 @@ static bool install(struct pfra_mapping *mapping, struct pfra_desc *desc, uint64
 	return true;
 }
 
-static void load_succeeded(struct pfra_zone *zone, struct page *page)
+static PFRA_INLINE void load_succeeded(struct pfra_zone *zone, struct page *page)
 {
 	uint64_t state = pfra_state(page);
 
@@ -314,7 +314,7 @@ int pfra_fault(struct pfra_mapping *mapping, uint64_t index, unsigned flags, boo
 	pfra_shadows_prefetch(&zone->lruvec.shadows, pfra_hash(key, zone->lruvec.seed));
 	if (mapping->is_anon)
 		result = pfra_anon_wait_for_discards(mapping, deadline);
-	if (!result)
+	if (!result && !(fault.desc = pfra_desc_of(pfra_spare_take(zone))))
 		result = pfra_frame_alloc(mapping->cache, zone,
 					  flags & PFRA_GET_RESERVE ? PFRA_CHARGE_RESERVE : 0,
 					  deadline, &fault.desc);

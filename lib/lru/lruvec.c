@@ -64,9 +64,8 @@ size_t pfra_lruvec_sum_counters(struct pfra_lruvec *lruvec, uint64_t sums[PFRA_N
 	return nr_threads;
 }
 
-void pfra_lruvec_lock(struct pfra_lruvec *lruvec)
+static void begin_hold(struct pfra_lruvec *lruvec)
 {
-	pfra_mutex_lock(&lruvec->lock);
 	/* Another core may have had them last, and they would otherwise be missed one by one. */
 	pfra_prefetch_to_write(&lruvec->age);
 	pfra_prefetch_to_write(&lruvec->lists[PFRA_INACTIVE_FILE]);
@@ -78,6 +77,21 @@ void pfra_lruvec_lock(struct pfra_lruvec *lruvec)
 	lruvec->warm_trails = 0;
 	if (pfra_unlikely(lruvec->options & PFRA_TIME_LOCK))
 		lruvec->locked_at = pfra_now();
+}
+
+void pfra_lruvec_lock(struct pfra_lruvec *lruvec)
+{
+	pfra_mutex_lock(&lruvec->lock);
+	begin_hold(lruvec);
+}
+
+bool pfra_lruvec_trylock(struct pfra_lruvec *lruvec)
+{
+	/* Looking first leaves the line shared, so the holder's unlock is not slowed twice. */
+	if (pfra_peek(&lruvec->lock.word) != PFRA_MUTEX_FREE || !pfra_mutex_trylock(&lruvec->lock))
+		return false;
+	begin_hold(lruvec);
+	return true;
 }
 
 void pfra_lruvec_unlock(struct pfra_lruvec *lruvec)
@@ -132,8 +146,8 @@ static void note_activation(struct pfra_lruvec *lruvec, enum pfra_type type, uin
 		lruvec->recent_rotated[type] += weight;
 }
 
-static void add_at_head(struct pfra_lruvec *lruvec, enum pfra_lru lru, struct page *page,
-			uint64_t state)
+static PFRA_INLINE void add_at_head(struct pfra_lruvec *lruvec, enum pfra_lru lru,
+				    struct page *page, uint64_t state)
 {
 	if (!(lruvec->warm_trails >> lru & 1)) {
 		lruvec->warm_trails |= (uint8_t)(1U << lru);
@@ -143,7 +157,8 @@ static void add_at_head(struct pfra_lruvec *lruvec, enum pfra_lru lru, struct pa
 	pfra_trail_add(&lruvec->trails[lru], lruvec->turns[lru]++, page, state);
 }
 
-static void link_page(struct pfra_lruvec *lruvec, struct page *page, uint64_t state, bool at_tail)
+static PFRA_INLINE void link_page(struct pfra_lruvec *lruvec, struct page *page, uint64_t state,
+				  bool at_tail)
 {
 	enum pfra_lru lru = pfra_lru_of(state);
 
@@ -249,7 +264,7 @@ void pfra_lru_admit(struct pfra_lruvec *lruvec, struct page *page, uint64_t shad
 	uint64_t state = pfra_state(page);
 	uint64_t key = pfra_peek(&page->key);
 	uint64_t weight = pfra_weight(page, state);
-	uint64_t set = 0;
+	uint64_t set = 0, next;
 
 	if (!lruvec->host_shadows)
 		shadow = pfra_shadows_take(&lruvec->shadows, pfra_hash(key, lruvec->seed),
@@ -267,7 +282,13 @@ void pfra_lru_admit(struct pfra_lruvec *lruvec, struct page *page, uint64_t shad
 	if ((state & PG_ANON) && (lruvec->options & PFRA_LEGACY_ANON_ACTIVE))
 		set |= PG_ACTIVE;
 	pfra_trace(insert, lruvec, key, shadow);
-	pfra_lru_place(lruvec, page, PFRA_MOVE_ADD, pfra_queued_bit(PFRA_MOVE_ADD), set);
+	/* Nearly every new page is on no list yet, and has nothing else pending. */
+	next = ((state | set) & ~(PG_HOT | pfra_queued_bit(PFRA_MOVE_ADD))) | PG_LRU;
+	if (pfra_likely(!(state & (PG_MOVE | PG_LAZYFREE | PG_DEAD | PG_MLOCKED))) &&
+	    pfra_state_swap(page, &state, next))
+		link_page(lruvec, page, next, false);
+	else
+		pfra_lru_place(lruvec, page, PFRA_MOVE_ADD, pfra_queued_bit(PFRA_MOVE_ADD), set);
 }
 
 /* Sizes the shadows for the lists as they will be when full, counting the pages that leave. */

@@ -21,7 +21,8 @@
 
 struct pfra_policy_ops;
 
-#define PFRA_PAGEVEC_RING (PFRA_PAGEVEC_SIZE + 1)
+/* A full pagevec that finds the lock taken goes on filling, up to this, rather than wait. */
+#define PFRA_PAGEVEC_RING 32
 
 /* A ring, which its thread fills without a lock and any holder of the lruvec's lock empties. */
 struct pfra_pagevec {
@@ -161,6 +162,7 @@ bool pfra_lruvec_retire_local(struct pfra_lruvec *lruvec, struct pfra_lruvec_loc
 size_t pfra_lruvec_sum_counters(struct pfra_lruvec *lruvec, uint64_t sums[PFRA_NR_COUNTERS]);
 
 void pfra_lruvec_lock(struct pfra_lruvec *lruvec);
+bool pfra_lruvec_trylock(struct pfra_lruvec *lruvec);
 void pfra_lruvec_unlock(struct pfra_lruvec *lruvec);
 
 /* Hands an orphan over to whoever next calls pfra_zone_reap(). Any lock may be held. */

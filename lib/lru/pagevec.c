@@ -70,7 +70,7 @@ void pfra_pagevec_add(struct pfra_lruvec *lruvec, struct page *page, enum pfra_m
 	struct pfra_lruvec_local *local = pfra_lruvec_local(lruvec);
 	bool compound = pfra_weight(page, pfra_state(page)) > lruvec->granule;
 	struct pfra_pagevec *pagevec;
-	uint32_t place;
+	uint32_t place, count;
 
 	if (pfra_unlikely(!local)) {
 		pfra_lruvec_lock(lruvec);
@@ -88,12 +88,13 @@ void pfra_pagevec_add(struct pfra_lruvec *lruvec, struct page *page, enum pfra_m
 	atomic_store_explicit(&pagevec->nr_added, place + 1, memory_order_release);
 
 	/* A page that slips past the turning off of batching waits for the next flush or drain. */
-	if (pfra_pagevec_count(pagevec) == PFRA_PAGEVEC_SIZE || compound ||
-	    !pfra_peek(&lruvec->batching)) {
+	count = pfra_pagevec_count(pagevec);
+	if (count == PFRA_PAGEVEC_RING || compound || !pfra_peek(&lruvec->batching))
 		pfra_lruvec_lock(lruvec);
-		flush(lruvec, local, kind);
-		pfra_lruvec_unlock(lruvec);
-	}
+	else if (count < PFRA_PAGEVEC_SIZE || !pfra_lruvec_trylock(lruvec))
+		return;
+	flush(lruvec, local, kind);
+	pfra_lruvec_unlock(lruvec);
 }
 
 bool pfra_pagevecs_drain(struct pfra_lruvec *lruvec, struct pfra_lruvec_local *local)

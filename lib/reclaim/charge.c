@@ -65,23 +65,6 @@ bool pfra_spares_add(struct pfra_zone *zone, struct page *const *pages, size_t c
 	return true;
 }
 
-static struct page *take_spare(struct pfra_zone *zone)
-{
-	struct pfra_lruvec_local *local = pfra_lruvec_local(&zone->lruvec);
-	struct page *page;
-
-	if (!local || !pfra_peek(&local->nr_spares))
-		return NULL;
-	pfra_spin_lock(&local->spares_lock);
-	page = local->spares;
-	if (page) {
-		local->spares = pfra_page_chained(page);
-		pfra_bump(&local->nr_spares, -UINT64_C(1));
-	}
-	pfra_spin_unlock(&local->spares_lock);
-	return page;
-}
-
 bool pfra_spares_drain(struct pfra_zone *zone, struct pfra_lruvec_local *local)
 {
 	uint64_t count;
@@ -124,7 +107,7 @@ static bool charge_one(const struct request *request, struct pfra_zone *zone)
 /* Returns NULL on success, or the zone that is full. */
 static struct pfra_zone *try_charge(const struct request *request)
 {
-	if (request->spare && (*request->spare = take_spare(request->zone)))
+	if (request->spare && (*request->spare = pfra_spare_take(request->zone)))
 		return NULL;
 
 	for (struct pfra_zone *zone = request->zone; zone != request->end; zone = zone->parent) {

@@ -27,6 +27,24 @@ void pfra_zone_uncharge(struct pfra_zone *zone, uint64_t weight);
 /* Makes evicted pages this thread's spares. Returns false if their room is needed elsewhere. */
 bool pfra_spares_add(struct pfra_zone *zone, struct page *const *pages, size_t count);
 
+/* Returns one of this thread's spares, with its charge, or NULL. */
+static inline struct page *pfra_spare_take(struct pfra_zone *zone)
+{
+	struct pfra_lruvec_local *local = pfra_lruvec_local(&zone->lruvec);
+	struct page *page;
+
+	if (!local || !pfra_peek(&local->nr_spares))
+		return NULL;
+	pfra_spin_lock(&local->spares_lock);
+	page = local->spares;
+	if (page) {
+		local->spares = pfra_page_chained(page);
+		pfra_bump(&local->nr_spares, -UINT64_C(1));
+	}
+	pfra_spin_unlock(&local->spares_lock);
+	return page;
+}
+
 /* Frees one thread's spares, and returns whether it had any. */
 bool pfra_spares_drain(struct pfra_zone *zone, struct pfra_lruvec_local *local);
 

@@ -56,7 +56,7 @@ static const char *verify_pagevecs(const struct pfra_lruvec_local *local, uint64
 	for (enum pfra_move kind = 0; kind < PFRA_NR_MOVES; kind++) {
 		const struct pfra_pagevec *pagevec = &local->pagevecs[kind];
 
-		if (pfra_pagevec_count(pagevec) >= PFRA_PAGEVEC_SIZE)
+		if (pfra_pagevec_count(pagevec) >= PFRA_PAGEVEC_RING)
 			return "a full pagevec was not flushed";
 		for (uint32_t i = pagevec->nr_flushed; i != pagevec->nr_added; i++) {
 			const struct page *page = pagevec->pages[i % PFRA_PAGEVEC_RING];
