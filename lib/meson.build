@@ -48,3 +48,5 @@ pfra_dep = get_option('default_library') == 'static' ? pfra_static_dep : pfra_sh
 meson.override_dependency('pfra', pfra_dep)
 
 pkgconfig.generate(libpfra, name: 'pfra', description: 'Linux\'s page reclaim as an embeddable cache')
+
+subdir('sqlite')
