@@ -2,3 +2,4 @@
 subdir('speed')
 subdir('replay')
 subdir('stress')
+subdir('sqlite')
