@@ -236,3 +236,28 @@ CacheTest(resize, a_large_cache_touches_memory_only_as_it_fills)
 	touch_range(file, 0, 100);
 	check_le(resident_bytes() - before, 8 << 20);
 }
+
+CacheTest(resize, the_largest_capacity_works_and_a_failure_to_reach_it_changes_nothing)
+{
+	const uint64_t largest = UINT64_C(1) << 31;
+	int error;
+
+	prepare_to_measure();
+	start(.capacity = 2, .unit_bytes = 2 << 20);
+	change_range(file, 0, 2);
+	check_eq(resize(largest), -ENOMEM);
+	check_eq(STAT(capacity), 2);
+	touch_range(file, 0, 4);
+	stop_hosts();
+
+	start(.capacity = 16);
+	change_range(file, 0, 16);
+	error = resize(largest);
+	if (error == -ENOMEM)
+		cr_skip_test("the system does not hand out a terabyte of addresses");
+	check_ok(error);
+	touch_range(file, 0, 64);
+	check_eq(STAT(nr_free_pages), largest - 64);
+	check_ok(resize(4));
+	touch_range(file, 0, 64);
+}

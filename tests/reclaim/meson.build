@@ -11,7 +11,8 @@ test(
 test(
   'reclaim-pressure',
   executable(
-    'test-reclaim-pressure', 'flush.c', 'groups.c', 'pageout.c', 'stats.c', 'watermarks.c',
+    'test-reclaim-pressure', 'flush.c', 'groups.c', 'limits.c', 'pageout.c', 'stats.c',
+    'watermarks.c',
     dependencies: host_dep,
   ),
   suite: ['pressure', 'unit'],

@@ -107,6 +107,7 @@ struct host {
 	int (*on_write)(struct pfra_io *io);
 	int (*on_sync)(void);
 	void (*on_release)(struct slot *slot);
+	void (*on_referenced)(struct slot *slot);
 	void (*on_unmap)(struct slot *slot);
 	void (*on_out_of_memory)(void);
 	/* A slot whose reads and writes get an answer of their own. */

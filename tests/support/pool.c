@@ -56,8 +56,10 @@ static bool release(void *ctx, struct pfra_page *page, uint64_t shadow)
 static void referenced(void *ctx, struct pfra_page *page, struct pfra_references *references)
 {
 	struct slot *slot = slot_of(page);
+	struct host *pool = ctx;
 
-	(void)ctx;
+	if (pool->on_referenced)
+		pool->on_referenced(slot);
 	check_eq(references->size, sizeof(*references));
 	check(!references->nr_used && !references->executable && !references->locked);
 	references->nr_used = slot->references.nr_used;
