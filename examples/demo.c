@@ -4,8 +4,8 @@
  *
  * It caches an eighth of FILE, or of a temporary file of its own. It reads a
  * hot set, then scans the rest of the file once, then reads the hot set again.
- * The scan would wipe out a plain LRU list; here it passes through the inactive
- * list and leaves the active one alone. Every page is compared with pread().
+ * The scan would wipe out a plain LRU list; here the hot set is safe on the
+ * active list. Every page is compared with pread().
  */
 #include <errno.h>
 #include <fcntl.h>
