@@ -61,7 +61,8 @@ HostTest(threads, and_with_workers_while_writes_fail_defer_and_finish_late)
 	struct task *device;
 
 	start(.capacity = 128, .swap = true, .batching = true, .library_shadows = true);
-	errors_allowed = working = true;
+	errors_allowed = true;
+	working = true;
 	check_ok(pfra_worker_start(root, PFRA_KSWAPD));
 	check_ok(pfra_worker_start(root, PFRA_FLUSHER));
 	device = spawn(misbehave, 1);
