@@ -113,7 +113,8 @@ static bool should_write(struct pfra_scan *scan, const struct candidate *candida
 	return false;
 }
 
-static enum step freeze(struct pfra_scan *scan, struct page *page, uint64_t seen, uint64_t state)
+static PFRA_INLINE enum step freeze(struct pfra_scan *scan, struct page *page, uint64_t seen,
+				    uint64_t state)
 {
 	if (pfra_scan_freeze(scan, page, seen, state))
 		return SETTLED;
@@ -125,8 +126,8 @@ static enum step freeze(struct pfra_scan *scan, struct page *page, uint64_t seen
 }
 
 /* Takes the next step with a page that the policy has given up. */
-static enum step evict(struct pfra_scan *scan, struct candidate *candidate, uint64_t seen,
-		       uint64_t state)
+static PFRA_INLINE enum step evict(struct pfra_scan *scan, struct candidate *candidate,
+				   uint64_t seen, uint64_t state)
 {
 	struct page *page = candidate->page;
 
@@ -147,7 +148,8 @@ static enum step evict(struct pfra_scan *scan, struct candidate *candidate, uint
 }
 
 /* R1, R2 */
-static enum step judge(struct pfra_scan *scan, struct candidate *candidate, uint64_t seen)
+static PFRA_INLINE enum step judge(struct pfra_scan *scan, struct candidate *candidate,
+				   uint64_t seen)
 {
 	struct pfra_lruvec *lruvec = &scan->zone->lruvec;
 	struct page *page = candidate->page;
@@ -186,7 +188,7 @@ static enum step after_write(struct pfra_scan *scan, struct page *page, uint64_t
 	return keep(scan, page);
 }
 
-static enum step advance_inactive(struct pfra_scan *scan, struct candidate *candidate)
+static PFRA_INLINE enum step advance_inactive(struct pfra_scan *scan, struct candidate *candidate)
 {
 	struct page *page = candidate->page;
 	uint64_t state;
@@ -230,7 +232,8 @@ static enum step advance_active(struct pfra_scan *scan, struct candidate *candid
 	return put_back(scan, page, stays ? PFRA_MOVE_ADD : PFRA_MOVE_DEACTIVATE, seen, state);
 }
 
-static enum step advance(struct pfra_scan *scan, struct candidate *candidate, bool active)
+static PFRA_INLINE enum step advance(struct pfra_scan *scan, struct candidate *candidate,
+				     bool active)
 {
 	return active ? advance_active(scan, candidate) : advance_inactive(scan, candidate);
 }

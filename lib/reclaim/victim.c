@@ -48,9 +48,11 @@ bool pfra_scan_freeze(struct pfra_scan *scan, struct page *page, uint64_t seen, 
 
 	/* Claimed before it is checked, so that two scans cannot both take a group's last excess.
 	 */
-	add_leaving(scan->zone, weight);
-	if (!pfra_scan_may_take(scan, 0))
-		scan->at_low = scan->skipped_low = true;
+	if (pfra_unlikely(scan->zone->parent)) {
+		add_leaving(scan->zone, weight);
+		if (!pfra_scan_may_take(scan, 0))
+			scan->at_low = scan->skipped_low = true;
+	}
 	if (scan->at_low ||
 	    !pfra_state_swap(page, &seen, (state & ~(PG_LIVE | PG_LRU | PG_MOVE)) | PG_ISOLATED)) {
 		add_leaving(scan->zone, -weight);
