@@ -138,13 +138,12 @@ static PFRA_NOINLINE int get_absent(struct pfra_mapping *mapping, uint64_t index
 static PFRA_NOINLINE int finish_in_slot(struct pfra_mapping *mapping, uint64_t index,
 					unsigned flags, uint64_t deadline, struct pfra_pin **pin)
 {
-	struct pfra_lruvec *root = &mapping->cache->zone.lruvec;
-	struct pfra_lruvec_local *local = pfra_lruvec_find_local(root);
+	struct pfra_lruvec_local *local = pfra_lruvec_find_local(&mapping->cache->zone.lruvec);
 	struct pfra_desc *desc = pfra_pin_desc(*pin);
 	uint64_t state = pfra_state(&desc->page);
 
 	if (pfra_unlikely(local->nr_fenced_pins >= PFRA_SLOTS_QUIET_PINS))
-		pfra_slots_review_mode(root, local);
+		pfra_slots_review_mode(local);
 	if ((state & PG_SLOT_TEST) == PG_SLOT_GOOD &&
 	    pfra_desc_is(desc, &mapping->owner, index + mapping->key_base)) {
 		pfra_bump(&local->counters[PFRA_HITS], 1);
@@ -159,8 +158,7 @@ static PFRA_INLINE bool hit_in_slot(struct pfra_mapping *mapping, uint64_t index
 				    struct pfra_lruvec_local *local, pfra_slot *slot,
 				    struct pfra_desc *desc)
 {
-	if (pfra_slot_publish(&mapping->cache->zone.lruvec, slot, &desc->page) &&
-	    pfra_unlikely(pfra_slots_fence(local)))
+	if (pfra_slot_publish(local, slot, &desc->page) && pfra_unlikely(pfra_slots_fence(local)))
 		return false;
 	if (pfra_unlikely((pfra_state(&desc->page) & (PG_SLOT_TEST | PG_HOT)) !=
 			  (PG_SLOT_GOOD | PG_HOT)) ||

@@ -105,11 +105,10 @@ static int join_load(struct pfra_latch *latch, struct pfra_desc *desc, uint64_t 
 static int pin_in_slot(struct pfra_latch *latch, struct pfra_lruvec_local *local, pfra_slot *slot,
 		       struct pfra_desc *desc)
 {
-	struct pfra_lruvec *root = &latch->root->lruvec;
 	uint64_t state;
 
-	if (pfra_slot_publish(root, slot, &desc->page) && pfra_slots_fence(local))
-		pfra_slots_review_mode(root, local);
+	if (pfra_slot_publish(local, slot, &desc->page) && pfra_slots_fence(local))
+		pfra_slots_review_mode(local);
 	state = pfra_state(&desc->page);
 	/* The swap comes after the store, so an excluder that sees the flag sees the slot. */
 	if ((state & PG_SLOT_TEST) == PG_LIVE &&

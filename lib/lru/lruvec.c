@@ -17,7 +17,6 @@ int pfra_lruvec_init(struct pfra_lruvec *lruvec, bool (*retire)(struct pfra_loca
 		pfra_list_init(&lruvec->lists[lru]);
 	lruvec->granule = pfra_max(1, SMALLEST_PAGE_BYTES / lruvec->unit_bytes);
 	lruvec->batching = true;
-	lruvec->slot_mode = PFRA_SLOTS_FENCED;
 	lruvec->shadows.format = lruvec->policy->shadow_format;
 	if (lruvec->policy->init)
 		lruvec->policy->init(lruvec);

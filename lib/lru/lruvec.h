@@ -17,7 +17,8 @@
 #include <pfra/reclaim.h>
 
 #define PFRA_PAGEVEC_SIZE 15
-#define PFRA_NR_SLOTS 32
+/* With their mode, they fill four cache lines. */
+#define PFRA_NR_SLOTS 31
 
 struct pfra_policy_ops;
 
@@ -36,11 +37,13 @@ struct pfra_lruvec_local {
 	struct pfra_local base;
 
 	/* Pins, as lru/slots.h describes. Only a root lruvec's are used. */
-	alignas(PFRA_CACHE_LINE) struct page *_Atomic slots[PFRA_NR_SLOTS];
+	alignas(PFRA_CACHE_LINE) _Atomic uint32_t slot_mode;
+	/* Another thread has scanned the slots since the owner last reviewed their mode. */
+	atomic_bool was_scanned;
+	struct page *_Atomic slots[PFRA_NR_SLOTS];
 
 	/* Written by the owner alone. */
 	uint32_t nr_fenced_pins;
-	uint32_t last_scan_mark;
 	size_t slot_turn;
 	_Atomic uint64_t counters[PFRA_NR_COUNTERS];
 	/* A struct pfra_io to use again, or NULL. */
@@ -59,8 +62,6 @@ struct pfra_lruvec_local {
 struct pfra_lruvec {
 	/* Fixed, or rarely written. */
 	struct pfra_local_set locals;
-	_Atomic uint32_t slot_mode;
-	_Atomic uint32_t slot_scan_mark;
 	const struct pfra_policy_ops *policy;
 	uint64_t seed;
 	uint64_t unit_bytes;

@@ -4,6 +4,8 @@
 #include "base/barrier.h"
 #include "base/rcu.h"
 
+#define THREADS_PER_BARRIER 32
+
 alignas(PFRA_CACHE_LINE) _Atomic uint32_t pfra_slot_watchers;
 
 static uint32_t next_mode(uint32_t word, uint32_t mode)
@@ -11,48 +13,32 @@ static uint32_t next_mode(uint32_t word, uint32_t mode)
 	return (word | PFRA_SLOTS_MODE_MASK) + 1 + mode;
 }
 
-/*
- * A scan makes the mark odd and a review makes it even, each only if it is not
- * so already. A thread that finds it as it left it knows that no scan came between.
- */
-void pfra_slots_review_mode(struct pfra_lruvec *root, struct pfra_lruvec_local *local)
+void pfra_slots_review_mode(struct pfra_lruvec_local *local)
 {
-	uint32_t mark = atomic_load(&root->slot_scan_mark);
-	uint32_t mode = atomic_load(&root->slot_mode);
+	uint32_t mode = atomic_load(&local->slot_mode);
 
 	local->nr_fenced_pins = 0;
-	if (mark & 1) {
-		atomic_compare_exchange_strong(&root->slot_scan_mark, &mark, mark + 1);
-		mark = (mark + 1) & ~UINT32_C(1);
-	} else if (mark == local->last_scan_mark &&
-		   (mode & PFRA_SLOTS_MODE_MASK) == PFRA_SLOTS_FENCED && pfra_barrier_all()) {
-		/* The barrier was only to learn that there is a way back. */
-		atomic_compare_exchange_strong(&root->slot_mode, &mode,
+	/* The barrier is only to learn that there is a way back. */
+	if (!atomic_exchange(&local->was_scanned, false) &&
+	    (mode & PFRA_SLOTS_MODE_MASK) == PFRA_SLOTS_FENCED && pfra_barrier_all())
+		atomic_compare_exchange_strong(&local->slot_mode, &mode,
 					       next_mode(mode, PFRA_SLOTS_UNFENCED));
-	}
-	local->last_scan_mark = mark;
 }
 
-/* Returns false if some reader's slot may still be invisible. */
-static bool make_fenced(struct pfra_lruvec *root)
+/* Returns the thread's mode, which is now fenced or switching. */
+static uint32_t request_fences(struct pfra_lruvec_local *local)
 {
-	uint32_t mode = atomic_load(&root->slot_mode);
+	uint32_t mode = atomic_load(&local->slot_mode);
 
-	if (!(pfra_peek(&root->slot_scan_mark) & 1))
-		atomic_fetch_or(&root->slot_scan_mark, 1);
-
-	while ((mode & PFRA_SLOTS_MODE_MASK) == PFRA_SLOTS_UNFENCED) {
+	if (!pfra_peek(&local->was_scanned))
+		pfra_poke(&local->was_scanned, true);
+	while (mode & PFRA_SLOTS_UNFENCED) {
 		uint32_t switching = next_mode(mode, PFRA_SLOTS_SWITCHING);
 
-		if (atomic_compare_exchange_strong(&root->slot_mode, &mode, switching))
+		if (atomic_compare_exchange_strong(&local->slot_mode, &mode, switching))
 			mode = switching;
 	}
-	if ((mode & PFRA_SLOTS_MODE_MASK) == PFRA_SLOTS_FENCED)
-		return true;
-	if (!pfra_barrier_all())
-		return false;
-	atomic_compare_exchange_strong(&root->slot_mode, &mode, next_mode(mode, PFRA_SLOTS_FENCED));
-	return true;
+	return mode;
 }
 
 static uint64_t scan_local(const struct pfra_lruvec_local *local, struct page *const *pages,
@@ -69,8 +55,36 @@ static uint64_t scan_local(const struct pfra_lruvec_local *local, struct page *c
 	return found;
 }
 
+/* Threads whose slots cannot be trusted until every thread has passed a barrier. */
+struct switching {
+	size_t count;
+	struct pfra_lruvec_local *locals[THREADS_PER_BARRIER];
+	uint32_t modes[THREADS_PER_BARRIER];
+};
+
+static uint64_t scan_after_barrier(struct switching *switching, struct page *const *pages,
+				   size_t count)
+{
+	size_t nr_locals = switching->count;
+	uint64_t found = 0;
+
+	switching->count = 0;
+	/* When in doubt the pages are pinned; the next scan tries the barrier again. */
+	if (!pfra_barrier_all())
+		return UINT64_MAX;
+	for (size_t i = 0; i < nr_locals; i++) {
+		atomic_compare_exchange_strong(&switching->locals[i]->slot_mode,
+					       &switching->modes[i],
+					       next_mode(switching->modes[i], PFRA_SLOTS_FENCED));
+		found |= scan_local(switching->locals[i], pages, count);
+	}
+	return found;
+}
+
 uint64_t pfra_slots_scan(struct pfra_lruvec *root, struct page *const *pages, size_t count)
 {
+	const struct pfra_lruvec_local *own = pfra_lruvec_find_local(root);
+	struct switching switching;
 	uint64_t slotted = 0;
 	uint64_t found = 0;
 
@@ -78,13 +92,24 @@ uint64_t pfra_slots_scan(struct pfra_lruvec *root, struct page *const *pages, si
 		slotted |= (uint64_t) !!(pfra_state(pages[i]) & PG_SLOTTED) << i;
 	if (!slotted)
 		return 0;
-	/* When in doubt the pages are pinned; the next scan tries the barrier again. */
-	if (!make_fenced(root))
-		return slotted;
 
+	switching.count = 0;
 	pfra_rcu_read_lock();
-	pfra_for_each_local(local, &root->locals)
-		found |= scan_local(pfra_lruvec_local_of(local), pages, count);
+	pfra_for_each_local(base, &root->locals) {
+		struct pfra_lruvec_local *local = pfra_lruvec_local_of(base);
+		uint32_t mode = local == own ? PFRA_SLOTS_FENCED : request_fences(local);
+
+		if ((mode & PFRA_SLOTS_MODE_MASK) == PFRA_SLOTS_FENCED) {
+			found |= scan_local(local, pages, count);
+			continue;
+		}
+		switching.locals[switching.count] = local;
+		switching.modes[switching.count++] = mode;
+		if (switching.count == THREADS_PER_BARRIER)
+			found |= scan_after_barrier(&switching, pages, count);
+	}
+	if (switching.count)
+		found |= scan_after_barrier(&switching, pages, count);
 	pfra_rcu_read_unlock();
 	return found & slotted;
 }

@@ -10,19 +10,19 @@
  * a page that is used once costs its excluder no scan.
  *
  * Store-to-load order is the one that even x86 does not give for free, and a
- * fence stops a reader's cache misses from overlapping. So there are two modes.
+ * fence stops a reader's cache misses from overlapping. So each thread is in one
+ * of two modes. A thread needs neither to see its own slots.
  *
  * Fenced: the reader has a full fence between its store and its load. The
  * excluder's change of state and its loads are sequentially consistent.
  *
- * Unfenced: the reader stores to its slot, loads the mode, and loads the state.
+ * Unfenced: the reader stores to its slot, loads its mode, and loads the state.
  * An excluder that finds this mode changes it, and then makes every thread pass
- * a barrier. A reader that loaded the old mode did so before that barrier, so
- * its earlier store is visible to the scan; any other sees the new mode, and
- * fences. The mode stays fenced until a long run of pins has met no excluder.
- * The reader that then reads "unfenced" does so after the last excluder read
- * "fenced", which it did after changing the state; all of these accesses being
- * sequentially consistent, the reader sees that change.
+ * a barrier. If the reader loaded the old mode, it did so before that barrier, so
+ * its earlier store is visible to the scan; if not, it fences. It goes back to
+ * unfenced when a long run of its pins has met no excluder. That swap comes after
+ * the last excluder read "fenced", which it did after changing the state; all of
+ * these being sequentially consistent, the reader sees that change.
  *
  * The contents of a page pass from reader to excluder by the release store that
  * empties the slot and the scan's load of it, and from excluder to reader
@@ -35,10 +35,10 @@
 
 /* The low bits of `slot_mode`. The rest count its changes, so that none is mistaken for another. */
 enum {
-	PFRA_SLOTS_UNFENCED,
-	PFRA_SLOTS_SWITCHING,
 	PFRA_SLOTS_FENCED,
-	PFRA_SLOTS_MODE_MASK
+	PFRA_SLOTS_SWITCHING,
+	PFRA_SLOTS_UNFENCED,
+	PFRA_SLOTS_MODE_MASK,
 };
 
 /* A run of fenced pins long enough to pay for a barrier in every thread. */
@@ -49,7 +49,7 @@ typedef struct page *_Atomic pfra_slot;
 /* The number of threads, in the whole process, that sleep until some slot is emptied. */
 extern PFRA_HIDDEN _Atomic uint32_t pfra_slot_watchers;
 
-void pfra_slots_review_mode(struct pfra_lruvec *root, struct pfra_lruvec_local *local);
+void pfra_slots_review_mode(struct pfra_lruvec_local *local);
 
 /* Returns an empty slot of this thread's, from number `first` on, or NULL. */
 static inline pfra_slot *pfra_slot_find(struct pfra_lruvec_local *local, size_t first)
@@ -70,13 +70,13 @@ static PFRA_INLINE pfra_slot *pfra_slot_choose(struct pfra_lruvec_local *local)
 }
 
 /* Stores to a slot. Returns true if pfra_slots_fence() must come before the state is loaded. */
-static PFRA_INLINE bool pfra_slot_publish(struct pfra_lruvec *root, pfra_slot *slot,
+static PFRA_INLINE bool pfra_slot_publish(struct pfra_lruvec_local *local, pfra_slot *slot,
 					  struct page *page)
 {
 	/* Release, so that a scan which reads this knows the slot's earlier pin to have ended. */
 	atomic_store_explicit(slot, page, memory_order_release);
 	atomic_signal_fence(memory_order_seq_cst);
-	return (atomic_load(&root->slot_mode) & PFRA_SLOTS_MODE_MASK) != PFRA_SLOTS_UNFENCED;
+	return !(atomic_load(&local->slot_mode) & PFRA_SLOTS_UNFENCED);
 }
 
 /* Returns true if it is time for pfra_slots_review_mode(). */
