@@ -63,6 +63,7 @@ static int release_frames(struct pfra_cache *cache, uint64_t limit)
 		if (is_stranded(cache, desc, limit))
 			in_use[pfra_frame_of(cache, &desc->page) - limit] = true;
 	}
+	pfra_slab_thin_out(&cache->data, limit);
 	for (uint64_t frame = limit; frame < end; frame++) {
 		if (in_use[frame - limit]) {
 			pfra_slab_release(&cache->data, run, frame);

@@ -78,6 +78,11 @@ int pfra_slab_reserve(struct pfra_slab *slab, uint64_t count)
 	return 0;
 }
 
+void pfra_slab_thin_out(struct pfra_slab *slab, uint64_t first)
+{
+	for_each_run(slab, first, UINT64_MAX, pfra_block_advise_sparse);
+}
+
 void pfra_slab_release(struct pfra_slab *slab, uint64_t first, uint64_t end)
 {
 	for_each_run(slab, first, end, pfra_block_release);

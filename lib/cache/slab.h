@@ -59,6 +59,9 @@ static inline uint32_t pfra_slab_number(const struct pfra_slab *slab, const void
  */
 int pfra_slab_reserve(struct pfra_slab *slab, uint64_t count);
 
+/* Keeps the system from filling the gaps from `first` on again, to make huge pages of them. */
+void pfra_slab_thin_out(struct pfra_slab *slab, uint64_t first);
+
 /* Gives the memory of the elements from `first` up to `end` back to the system. */
 void pfra_slab_release(struct pfra_slab *slab, uint64_t first, uint64_t end);
 
