@@ -355,3 +355,32 @@ CacheTest(list, gives_the_hottest_pages_first_with_their_mappings)
 	check_eq(indexes[1], 99);
 	check_eq(pfra_cache_list(host->cache, NULL, NULL, 0), 0);
 }
+
+static atomic_bool listing;
+
+static int churn_while_listing(uint64_t seed)
+{
+	while (listing)
+		touch(file, random_below(&seed, 12000));
+	return 0;
+}
+
+CacheTest(list, names_only_real_pages_while_they_come_and_go)
+{
+	static uint64_t indexes[12000];
+	struct task *task;
+
+	start(.capacity = 9000);
+	touch_range(file, 0, 9000);
+	listing = true;
+	task = spawn(churn_while_listing, 1);
+	for (uint64_t round = 0; round < scaled(32); round++) {
+		size_t count = pfra_cache_list(host->cache, NULL, indexes, COUNT_OF(indexes));
+
+		check_ge(count, 1);
+		while (count--)
+			check_le(indexes[count], 11999);
+	}
+	listing = false;
+	check_ok(join(task));
+}

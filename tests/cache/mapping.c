@@ -349,3 +349,42 @@ CacheTest(anon, a_slot_is_not_discarded_while_it_is_being_read)
 	forget_changes(anon, 0, 2);
 	touch_range(anon, 0, 2);
 }
+
+CacheTest(mapping, reclaim_gives_each_mapping_its_own_pages)
+{
+	struct file *other;
+
+	start(.capacity = 256);
+	other = new_file(root, false);
+	for (uint64_t index = 0; index < 1000; index++) {
+		change(file, index);
+		change(other, 1000 - index);
+	}
+	check_ok(pfra_cache_flush(host->cache, PATIENTLY));
+	check_stored(file, 0, 1001);
+	check_stored(other, 0, 1001);
+}
+
+static int flush_cache(uint64_t unused)
+{
+	(void)unused;
+	return pfra_cache_flush(host->cache, PATIENTLY);
+}
+
+CacheTest(mapping, is_not_freed_under_a_flush_of_the_whole_cache)
+{
+	struct task *flusher;
+	struct file *other;
+
+	start(.capacity = 64);
+	other = new_file(root, false);
+	change(file, 0);
+	change(other, 0);
+	host->write_answer = PFRA_PENDING;
+	flusher = spawn_blocked(flush_cache, 0);
+	check_eq(pfra_mapping_destroy(other->mapping, PFRA_DISCARD, BRIEFLY), -ETIMEDOUT);
+	host->write_answer = 0;
+	end_pending(0);
+	check_ok(join(flusher));
+	check_ok(pfra_mapping_destroy(other->mapping, PFRA_DISCARD, PATIENTLY));
+}

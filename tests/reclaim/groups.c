@@ -161,6 +161,7 @@ HostTest(K5, a_miss_waits_for_writes_elsewhere_rather_than_break_low)
 		change_range(file, 0, 32);
 		host->write_answer = answers[i];
 		check_eq(try_touch(file, 100, pfra_deadline_in(30)), -ETIMEDOUT);
+		check_eq(reclaim(1, MAY_ALL).nr_reclaimed, 0);
 		check_eq(usage_of(kept->lruvec), 32);
 		stop_hosts();
 	}

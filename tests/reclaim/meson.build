@@ -2,6 +2,7 @@ test(
   'reclaim-core',
   executable(
     'test-reclaim-core', 'model.c', 'pool.c', 'random.c', 'references.c', 'scan.c', 'threads.c',
+    'verify.c',
     dependencies: host_dep,
   ),
   suite: ['core', 'pressure', 'unit'],

@@ -172,12 +172,14 @@ LinuxTest(S3, file_only_without_swap_or_without_leave_to_swap)
 
 PoolTest(S3, swappiness_zero_stops_swap_in_the_own_reclaim_of_a_group)
 {
-	struct pfra_lruvec *group;
+	const struct pfra_group_config config = { .max = 32, .swappiness = PFRA_SWAPPINESS_ZERO };
+	struct file *inside;
 
 	start(.capacity = 64, .swap = true, .reclaim.watermark_high = 60);
-	group = new_group(root, (struct pfra_group_config){ .swappiness = PFRA_SWAPPINESS_ZERO });
-	touch_range(new_file(group, true), 0, 32);
-	check_eq(reclaim_from(group, 1, MAY_ALL).nr_scanned, 0);
+	inside = new_file(new_group(root, config), true);
+	touch_range(inside, 0, 32);
+	check_eq(reclaim_from(inside->lruvec, 1, MAY_ALL).nr_scanned, 0);
+	check_eq(try_touch(inside, 32, PATIENTLY), -ENOMEM);
 	/* Pressure from outside is another matter. */
 	check_ge(reclaim(1, MAY_ALL).nr_reclaimed, 1);
 }

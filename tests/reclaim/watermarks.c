@@ -29,6 +29,17 @@ HostTest(K1, falling_under_low_wakes_kswapd_which_reclaims_up_to_high)
 	check_eq(host->nr_wakes[PFRA_KSWAPD], 2);
 }
 
+HostTest(K1, kswapd_goes_on_to_high_in_bounded_steps)
+{
+	start(.capacity = 2048, .steps = true,
+	      .reclaim = { .watermark_low = 16, .watermark_high = 1024 });
+	touch_range(file, 0, 2040);
+	check_eq(pfra_worker_step(root, PFRA_KSWAPD), PFRA_NOWAIT);
+	check_range(STAT(nr_free_pages), 16, 512);
+	check_eq(step_until_idle(root, PFRA_KSWAPD), PFRA_FOREVER);
+	check_range(STAT(nr_free_pages), 1024, 1024 + 31);
+}
+
 HostTest(K1, at_min_the_allocating_thread_reclaims)
 {
 	start(.capacity = 256, .steps = true, MARKS);
