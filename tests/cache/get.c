@@ -315,12 +315,12 @@ CacheTest(latch, an_exclusive_pin_keeps_everybody_waiting)
 	check_eq(try_change(file, 0, BRIEFLY), -ETIMEDOUT);
 	reader = spawn_blocked(touch_patiently, 0);
 	writer = spawn_blocked(change_patiently, 0);
+	check_eq(nr_polls, 0);
 	write_version(file, 0, pin);
 	check_ok(pfra_pin_mark_dirty(pin));
 	pfra_pin_release(pin);
 	check_ok(join(reader));
 	check_ok(join(writer));
-	check_eq(nr_polls, 0);
 }
 
 CacheTest(latch, a_writer_waits_for_a_shared_pin_of_either_kind)

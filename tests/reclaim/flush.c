@@ -269,10 +269,11 @@ HostTest(fault, a_sync_that_fails_once_is_hidden_by_no_later_flush)
 	}
 }
 
-static atomic_bool may_fail;
+static atomic_bool syncing, may_fail;
 
 static int fail_when_told(void)
 {
+	syncing = true;
 	await(may_fail);
 	return -EIO;
 }
@@ -283,10 +284,12 @@ HostTest(fault, a_flush_that_overlaps_a_failing_sync_fails_too)
 
 	start(.capacity = 64);
 	change(file, 0);
+	syncing = false;
 	may_fail = false;
 	host->on_sync = fail_when_told;
 	first = spawn(flush_until, PATIENTLY);
-	await(host->nr_written && flush_until(PFRA_NOWAIT) == -EAGAIN);
+	await(syncing);
+	check_eq(flush_until(PFRA_NOWAIT), -EAGAIN);
 	second = spawn_blocked(flush_until, PATIENTLY);
 	may_fail = true;
 	check_eq(join(first), -EIO);
