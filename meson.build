@@ -30,6 +30,9 @@ public_inc = include_directories('include')
 
 subdir('include')
 subdir('lib')
+if not meson.is_subproject()
+  subdir('doc')
+endif
 if extras['tools'].allowed()
   subdir('bench')
 endif
