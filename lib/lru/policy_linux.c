@@ -124,7 +124,7 @@ const struct pfra_policy_ops pfra_policy_linux = {
 	.inactive_is_low = inactive_is_low,
 	.deactivation_is_due = deactivation_is_due,
 	.is_contended = deactivation_is_due,
-	.shadow_format = { .note_bits = 1, .age_bits = 14, .first_valued = NOTE_ONCE_ACTIVE + 1 },
+	.shadow_format = { .note_bits = 1, .age_bits = 11, .first_valued = NOTE_ONCE_ACTIVE + 1 },
 	/* Linux always asks for 32, which would empty a cache far smaller than any that it has. */
 	.batch_divisor = 8,
 };
