@@ -3,7 +3,9 @@ if not sqlite_dep.found()
   subdir_done()
 endif
 
-install_headers(meson.project_source_root() / 'include/pfra/sqlite.h', subdir: 'pfra')
+sqlite_header = files('../../include/pfra/sqlite.h')
+install_headers(sqlite_header, subdir: 'pfra')
+public_headers += sqlite_header
 sqlite_sources = files('frames.c', 'index.c', 'methods.c', 'registry.c')
 # Every hit calls into libpfra, and is spared a jump this way.
 sqlite_args = cc.get_supported_arguments('-fno-plt')
