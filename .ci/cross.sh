@@ -44,7 +44,7 @@ END
 export LDFLAGS=-Wl,-rpath-link=$libdir
 [ -f "$build/out/build.ninja" ] ||
 	meson setup "$build/out" --cross-file "$build/cross.ini" -Dwerror=true \
-		-Dc_link_args="$LDFLAGS" -Dauto_features=disabled -Dexamples=enabled -Dtools=auto
+		-Dc_link_args="$LDFLAGS" -Dtests=disabled -Drocksdb=disabled -Dusdt=disabled
 ninja -C "$build/out"
 
 run() {
@@ -54,3 +54,7 @@ run() {
 run examples/quickstart
 run examples/own_pool
 run examples/demo
+rm -rf "$build/pool"
+mkdir "$build/pool"
+run examples/buffer_pool "$build/pool" update 200 | sed -n '1p;$p'
+run bench/stress/pfra-stress --seconds 10 --seed 1 --faults

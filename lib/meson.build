@@ -1,4 +1,4 @@
-urcu_dep = dependency('liburcu-bp', static: false)
+urcu_dep = dependency('liburcu-bp', static: false, include_type: 'system')
 private_inc = include_directories('.')
 
 # Each layer appends to these.
