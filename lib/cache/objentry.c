@@ -6,7 +6,7 @@
 #include "reclaim/charge.h"
 #include "reclaim/context.h"
 
-/* A callback may store, which may evict and so run it again. From this depth on, it may not. */
+/* A callback may store, which may evict and run it again. Past this depth, it may not evict. */
 #define MAX_NESTED_RECLAIMS 2
 /* Entries at the end of a list that are looked at for one that is not pinned. */
 #define MAX_PINNED_PASSED 1024

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define BUDGET (32 * MIB)
+#define BUDGET (24 * MIB)
 
 TestSuite(memory, .fini = close_cache, .timeout = 120);
 
@@ -29,7 +29,7 @@ static uint64_t resident(void)
 /* A checker's own memory would swamp the figure, so there the work is only done, and less of it. */
 static uint64_t open_measured(void)
 {
-	uint64_t capacity = under_checker() ? BUDGET / 8 : BUDGET;
+	uint64_t capacity = under_checker() ? 4 * MIB : BUDGET;
 
 	baseline = resident();
 	open_cache(capacity);
@@ -44,7 +44,7 @@ static void expect_within(uint64_t bytes)
 		  (unsigned long long)(used / KIB), (unsigned long long)(bytes / KIB));
 }
 
-Test(memory, a_million_tiny_entries_stay_within_the_budget)
+Test(memory, tiny_entries_stay_within_the_budget)
 {
 	uint64_t capacity = open_measured();
 
