@@ -281,6 +281,8 @@ void pfra_sqlite_unpark(struct pcache *cache, struct slot *slot)
 /* Under a budget, a cache that was once large should not keep a large index. */
 static void clear_index_if_empty(struct pcache *cache)
 {
+	if (cache->index.slots == cache->index.inline_slots)
+		return;
 	pthread_mutex_lock(&cache->lock);
 	if (!counter_read(&cache->nr_pages))
 		pfra_sqlite_index_clear(&cache->index);
@@ -336,7 +338,7 @@ void pfra_sqlite_resize(struct pcache *cache, uint32_t capacity)
 		stop_lruvec(cache);
 	if (cache->lruvec)
 		free_spares(cache);
-	else
+	else if (cache->spares || counter_read(&cache->nr_pages) > capacity)
 		pfra_sqlite_trim(cache, capacity);
 }
 

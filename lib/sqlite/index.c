@@ -7,6 +7,7 @@
 
 #include <string.h>
 
+#include "pcache.h"
 #include "registry.h"
 
 static void set_table(struct index *index, struct slot *slots, uint32_t bits)
@@ -30,6 +31,8 @@ static void fill(struct slot *slot, uint32_t pgno, struct frame *frame, enum slo
 	slot->pgno = pgno;
 	slot->frame = frame;
 	slot_set_state(slot, state);
+	if (state == SLOT_PINNED || state == SLOT_PARKED)
+		frame->slot = slot;
 }
 
 void pfra_sqlite_index_init(struct index *index)

@@ -77,7 +77,8 @@ static inline struct slot *index_find(const struct index *index, uint32_t pgno)
 {
 	uint32_t i = index_home(index, pgno);
 
-	while (index->slots[i].pgno != pgno && slot_state(&index->slots[i]) != SLOT_EMPTY)
+	while (__builtin_expect(index->slots[i].pgno != pgno, 0) &&
+	       slot_state(&index->slots[i]) != SLOT_EMPTY)
 		i = (i + 1) & index->mask;
 	return &index->slots[i];
 }

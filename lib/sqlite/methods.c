@@ -105,9 +105,9 @@ static sqlite3_pcache_page *pcache_fetch(sqlite3_pcache *handle, unsigned pgno, 
 	enum slot_state state = slot_state(slot);
 	struct frame *frame = slot->frame;
 
-	if (state == SLOT_IDLE && pcache_pin(cache, slot)) {
+	if (__builtin_expect(state == SLOT_IDLE && pcache_pin(cache, slot), 1)) {
 		counter_add(&cache->hits, create != CREATE_NEVER);
-		if (frame->standing == FRAME_LISTED)
+		if (__builtin_expect(frame->standing == FRAME_LISTED, 1))
 			pfra_page_mark_accessed(cache->lruvec, &frame->page);
 		return &frame->handle;
 	}
@@ -133,28 +133,40 @@ static bool try_unpin(const struct pcache *cache, struct slot *slot)
 	return true;
 }
 
+static void make_idle(struct pcache *cache, struct slot *slot)
+{
+	cache->nr_pinned--;
+	if (!try_unpin(cache, slot))
+		pfra_sqlite_unpark(cache, slot);
+}
+
 static bool may_stay(struct pcache *cache, struct frame *frame)
 {
-	if (frame->standing == FRAME_LISTED)
-		return true;
 	if (cache->lruvec)
 		return pfra_sqlite_admit(cache, frame);
 	return !cache->purgeable || counter_read(&cache->nr_pages) <= cache->capacity;
+}
+
+/* Out of line, so that the usual unpin needs no stack frame. */
+__attribute__((noinline)) static void unpin_unlisted(struct pcache *cache, struct frame *frame)
+{
+	if (may_stay(cache, frame))
+		make_idle(cache, frame->slot);
+	else
+		pfra_sqlite_drop_page(cache, frame->slot);
 }
 
 static void pcache_unpin(sqlite3_pcache *handle, sqlite3_pcache_page *page, int discard)
 {
 	struct pcache *cache = cache_of(handle);
 	struct frame *frame = frame_of(page);
-	struct slot *slot = index_find(&cache->index, frame->pgno);
 
-	if (discard || !may_stay(cache, frame)) {
-		pfra_sqlite_drop_page(cache, slot);
-		return;
-	}
-	cache->nr_pinned--;
-	if (!try_unpin(cache, slot))
-		pfra_sqlite_unpark(cache, slot);
+	if (__builtin_expect(frame->standing == FRAME_LISTED && !discard, 1))
+		make_idle(cache, frame->slot);
+	else if (discard)
+		pfra_sqlite_drop_page(cache, frame->slot);
+	else
+		unpin_unlisted(cache, frame);
 }
 
 /* The lruvec keeps the old number as the key, which at worst misjudges one refault. */

@@ -32,7 +32,7 @@ enum standing {
 	 * to be worth an lruvec; or it went over the size, and is pinned.
 	 */
 	FRAME_LOOSE,
-	/* It has room, and joins the lists when first unpinned, which many pages never are. */
+	/* It has room, and joins the lists when first unpinned: reclaim cannot use it sooner. */
 	FRAME_CHARGED,
 	FRAME_LISTED,
 };
@@ -47,6 +47,8 @@ struct frame {
 	/* Changed under the cache's lock. */
 	uint32_t pgno;
 	enum standing standing;
+	/* Valid while the page is pinned. It spares an unpin the search. */
+	struct slot *slot;
 	sqlite3_pcache_page handle;
 };
 
@@ -106,6 +108,7 @@ static inline bool pcache_pin(struct pcache *cache, struct slot *slot)
 		slot_set_state(slot, SLOT_PINNED);
 	else if (!slot_swap_state(slot, SLOT_IDLE, SLOT_PINNED))
 		return false;
+	slot->frame->slot = slot;
 	cache->nr_pinned++;
 	return true;
 }
