@@ -122,6 +122,8 @@ int pfra_sqlite_create_lruvec(uint64_t capacity, uint64_t unit_bytes, struct pfr
 		.capacity = capacity,
 		.unit_bytes = unit_bytes,
 		.ops = &pfra_sqlite_lruvec_ops,
+		/* It only places shadows, so nothing is lost by letting runs repeat. */
+		.seed = 1,
 		.policy = settings.policy,
 	};
 
