@@ -59,7 +59,8 @@ static void set_up(void)
 	/* Beside what is pinned: one frame for each thread's miss, and the locked and unswappable.
 	 */
 	pressure_plan(this_round.nr_threads * (MAX_BATCH + 1) + MAX_SHARED_OUT + MAX_GATHERED +
-		      NR_FILES * (1 + NR_HOT_PAGES));
+			      NR_FILES * (1 + NR_HOT_PAGES),
+		      1);
 	has_swap = !one_in(4);
 	has_quiet_spells = one_in(6);
 	page_size = one_in(8) ? 4096 : 512;

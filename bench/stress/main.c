@@ -18,7 +18,8 @@ static const char usage[] =
 	"  --faults           I/O also fails, is put off and ends late\n"
 	"  --stall-seconds N  a call that takes longer is a stall (default: 60)\n";
 
-static const struct target *const targets[] = { &cache_target, &pool_target, &cache_target };
+static const struct target *targets[] = { &cache_target, &pool_target, &cache_target,
+					  &objects_target };
 
 struct options {
 	uint64_t seconds, seed, stall_seconds;
@@ -117,6 +118,8 @@ int main(int argc, char **argv)
 	/* At once, so that a crash leaves the seed behind too. */
 	printf("pfra-stress: seed %" PRIu64 "\n", options.seed);
 	(void)fflush(stdout);
+	if (!has_object_cache())
+		targets[ARRAY_SIZE(targets) - 1] = &pool_target;
 	check_heap();
 	do {
 		plan_round(options.seed + nr_rounds++, options.faults);

@@ -26,7 +26,8 @@ static void set_up(void)
 	struct pfra_lruvec_config config = { .size = sizeof(config), .ops = &ops };
 	struct pfra_lruvec *root;
 
-	pressure_plan((2 * this_round.nr_threads + MAX_LOCKED + MAX_HANDED_OVER + 1) * MAX_WEIGHT);
+	pressure_plan((2 * this_round.nr_threads + MAX_LOCKED + MAX_HANDED_OVER + 1) * MAX_WEIGHT,
+		      1);
 	/* The host's refusals can leave reclaim with nothing. */
 	if (this_round.faults)
 		pressure.room_errors = MAY_LACK_ROOM;

@@ -58,11 +58,12 @@ uint64_t any_capacity(void)
 	return between(pressure.least, pressure.most);
 }
 
-void pressure_plan(uint64_t kept)
+void pressure_plan(uint64_t kept, uint64_t smallest)
 {
 	bool tiny = one_in(3);
 	uint64_t roomy = kept + MAX_HOARD;
-	uint64_t least = tiny ? between(1, 12) : roomy + roomy / 4 + (one_in(3) ? below(2000) : 0);
+	uint64_t extra = tiny ? below(12) : roomy + roomy / 4 + (one_in(3) ? below(2000) : 0);
+	uint64_t least = smallest + extra;
 	uint32_t dirty_percent = one_in(2) ? 0 : (uint32_t)between(5, 100);
 
 	pressure = (struct pressure){

@@ -27,7 +27,7 @@ struct pressure {
 extern struct pressure pressure;
 
 /* Chooses the settings, for a crew that keeps at most `kept` units from reclaim. */
-void pressure_plan(uint64_t kept);
+void pressure_plan(uint64_t kept, uint64_t smallest);
 
 uint64_t any_capacity(void);
 

@@ -41,7 +41,10 @@ struct target {
 	void (*check_and_destroy)(void);
 };
 
-extern const struct target cache_target, pool_target;
+extern const struct target cache_target, pool_target, objects_target;
+
+/* The library may have been built without it. */
+bool has_object_cache(void);
 
 struct round {
 	uint64_t seed;

@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: MIT
 # Each fault that saboteur.c commits must end pfra-stress with the right finding and a seed.
-# usage: detectors.sh SABOTAGED_PROGRAM SEES_HEAP
+# usage: detectors.sh SABOTAGED_PROGRAM SEES_HEAP HAS_OBJECT_CACHE
 set -u
 program=$1
 status=0
@@ -38,6 +38,12 @@ finds leak_swap 'leak: .* swap slots' 0
 finds leak_room 'leak: with nothing left|unwarranted result: pfra_lruvec_destroy' 1
 finds leak_pages 'leak: .* never released' 1
 [ "$2" = yes ] && finds leak_memory 'leak: the heap' 0
+if [ "$3" = yes ]; then
+	finds skip_a_removal 'stale data: key .* is at version' 3
+	finds never_expire 'stale data: key .* had expired' 3
+	finds lose_a_waiter 'leak: .* waiters' 3
+	finds leak_values 'leak: .* values' 3
+fi
 finds invent_an_error 'unwarranted result: pfra_cache_get returned -5' 0
 finds time_out_early 'unwarranted result: pfra_cache_get' 0
 finds refuse_to_wait 'unwarranted result: pfra_cache_get' 0

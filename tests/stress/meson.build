@@ -39,7 +39,8 @@ test(
 sabotaged_calls = []
 foreach name : [
   'cache_create', 'cache_get', 'lruvec_create', 'lruvec_destroy', 'mapping_flush',
-  'mapping_invalidate', 'page_mark_dirty',
+  'mapping_invalidate', 'objcache_cancel_wait', 'objcache_destroy', 'objcache_put',
+  'objcache_remove', 'page_mark_dirty',
 ]
   sabotaged_calls += '-Wl,--wrap=pfra_' + name
 endforeach
@@ -51,6 +52,7 @@ test(
       link_whole: stress_lib, link_args: sabotaged_calls, dependencies: pfra_shared_dep,
     ),
     get_option('b_sanitize') == 'none' and cc.has_function('mallinfo2') ? 'yes' : 'no',
+    xxhash_dep.found() ? 'yes' : 'no',
   ],
   suite: 'stress', timeout: 300,
 )

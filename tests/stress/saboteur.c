@@ -6,7 +6,7 @@
 #include "support/wrap.h"
 
 #include <errno.h>
-#include <pfra/cache.h>
+#include <pfra/objcache.h>
 #include <pfra/reclaim.h>
 #include <stdlib.h>
 #include <string.h>
@@ -71,6 +71,32 @@ WRAP(int, pfra_mapping_invalidate,
 	    pfra_mapping_flush(mapping, first, last, deadline) == 0)
 		return 0;
 	return __real_pfra_mapping_invalidate(mapping, first, last, flags, deadline);
+}
+
+WRAP(int, pfra_objcache_remove, (struct pfra_objcache * cache, const void *key, size_t key_size))
+{
+	return commits("skip_a_removal") ? 0 : __real_pfra_objcache_remove(cache, key, key_size);
+}
+
+WRAP(int, pfra_objcache_put,
+     (struct pfra_objcache * cache, const void *key, size_t key_size, const void *value,
+      size_t value_size, uint64_t ttl_ms, uint64_t deadline))
+{
+	return __real_pfra_objcache_put(cache, key, key_size, value, value_size,
+					commits("never_expire") ? 0 : ttl_ms, deadline);
+}
+
+WRAP(int, pfra_objcache_cancel_wait,
+     (struct pfra_objcache * cache, const void *key, size_t key_size, void *waiter))
+{
+	int result = __real_pfra_objcache_cancel_wait(cache, key, key_size, waiter);
+
+	return commits("lose_a_waiter") ? -ENOENT : result;
+}
+
+WRAP(int, pfra_objcache_destroy, (struct pfra_objcache * cache, uint64_t deadline))
+{
+	return commits("leak_values") ? 0 : __real_pfra_objcache_destroy(cache, deadline);
 }
 
 static void keep_slot(void *ctx, uint64_t slot, size_t length)
