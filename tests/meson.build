@@ -52,6 +52,8 @@ if extras['tools'].allowed()
   subdir('bench')
 endif
 subdir('stress')
+subdir('failure')
+subdir('model')
 subdir('replay')
 subdir('store')
 subdir('examples')

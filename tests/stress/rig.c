@@ -48,10 +48,10 @@ static int write_pages(void *ctx, struct pfra_io *io)
 
 	(void)ctx;
 	for (size_t i = 0; result >= 0 && i < pfra_io_count(io); i++) {
+		const uint64_t *data = pfra_io_data(io, i);
 		uint64_t index = pfra_io_index(io, i);
 
-		rig.stored[index] =
-			rig.cache ? *(uint64_t *)pfra_io_data(io, i) : rig.frames[index].value;
+		rig.stored[index] = data ? *data : rig.frames[index].value;
 	}
 	rig_run_once(&rig.on_write);
 	return answer(io, result);
@@ -102,7 +102,12 @@ static void discard_slot(void *ctx, uint64_t slot, size_t length)
 	rig_run_once(&rig.on_discard);
 }
 
-static void fill_store(void)
+const struct pfra_swap_ops rig_swap_ops = { sizeof(rig_swap_ops), store_slot, load_slot,
+					    discard_slot };
+const struct pfra_mapping_ops rig_file_ops = { sizeof(rig_file_ops), read_pages, write_pages,
+					       sync_pages };
+
+void rig_fill_store(void)
 {
 	for (size_t i = 0; i < RIG_PAGES; i++)
 		rig.stored[i] = rig.durable[i] = i;
@@ -110,15 +115,13 @@ static void fill_store(void)
 
 void rig_cache(uint64_t capacity)
 {
-	struct pfra_swap_ops swap = { sizeof(swap), store_slot, load_slot, discard_slot };
-	struct pfra_mapping_ops ops = { sizeof(ops), read_pages, write_pages, sync_pages };
-	struct pfra_mapping_config file = { sizeof(file), .ops = &ops };
+	struct pfra_mapping_config file = { sizeof(file), .ops = &rig_file_ops };
 	struct pfra_mapping_config anon = { sizeof(anon), .flags = PFRA_MAPPING_ANON };
 	struct pfra_cache_config config = {
-		sizeof(config), capacity, 512, &swap, .reclaim = &rig.reclaim, .seed = 1,
+		sizeof(config), capacity, 512, &rig_swap_ops, .reclaim = &rig.reclaim, .seed = 1,
 	};
 
-	fill_store();
+	rig_fill_store();
 	insist(pfra_cache_create(&config, &rig.cache, NULL) == 0);
 	insist(pfra_mapping_create(rig.cache, &file, &rig.file, NULL) == 0);
 	insist(pfra_mapping_create(rig.cache, &anon, &rig.anon, NULL) == 0);
@@ -136,14 +139,16 @@ static bool release(void *ctx, struct pfra_page *page, uint64_t shadow)
 	return true;
 }
 
+const struct pfra_lruvec_ops rig_pool_ops = { sizeof(rig_pool_ops), release, write_pages,
+					      .sync = sync_pages };
+
 void rig_pool(uint64_t capacity)
 {
-	struct pfra_lruvec_ops ops = { sizeof(ops), release, write_pages, .sync = sync_pages };
 	struct pfra_lruvec_config config = {
-		sizeof(config), capacity, .ops = &ops, .reclaim = &rig.reclaim, .seed = 1,
+		sizeof(config), capacity, .ops = &rig_pool_ops, .reclaim = &rig.reclaim, .seed = 1,
 	};
 
-	fill_store();
+	rig_fill_store();
 	insist(pfra_lruvec_create(&config, &rig.lruvec, NULL) == 0);
 }
 
@@ -185,9 +190,14 @@ void rig_write(struct pfra_mapping *mapping, uint64_t index, uint64_t value)
 
 struct pfra_page *rig_add(struct pfra_lruvec *lruvec, uint64_t key, unsigned flags)
 {
+	insist(pfra_lruvec_charge(lruvec, 1, 0, PFRA_FOREVER) == 0);
+	return rig_add_charged(lruvec, key, flags);
+}
+
+struct pfra_page *rig_add_charged(struct pfra_lruvec *lruvec, uint64_t key, unsigned flags)
+{
 	struct rig_frame *frame = &rig.frames[key];
 
-	insist(pfra_lruvec_charge(lruvec, 1, 0, PFRA_FOREVER) == 0);
 	pfra_page_init(&frame->page, key, 1);
 	frame->value = rig.stored[key];
 	frame->resident = true;

@@ -42,6 +42,11 @@ struct rig {
 };
 
 extern struct rig rig;
+extern const struct pfra_swap_ops rig_swap_ops;
+extern const struct pfra_mapping_ops rig_file_ops;
+extern const struct pfra_lruvec_ops rig_pool_ops;
+
+void rig_fill_store(void);
 
 void rig_cache(uint64_t capacity);
 void rig_pool(uint64_t capacity);
@@ -64,6 +69,7 @@ static inline uint64_t *rig_word(const struct pfra_pin *pin)
 
 /* Brings a key into the pool, or a group of it, and returns its page. */
 struct pfra_page *rig_add(struct pfra_lruvec *lruvec, uint64_t key, unsigned flags);
+struct pfra_page *rig_add_charged(struct pfra_lruvec *lruvec, uint64_t key, unsigned flags);
 
 /* Evicts all that it can. */
 void rig_reclaim(void);
