@@ -54,6 +54,7 @@ endif
 subdir('stress')
 subdir('failure')
 subdir('model')
+subdir('process')
 subdir('replay')
 subdir('store')
 subdir('examples')

@@ -13,6 +13,16 @@
  *
  * Any thread may make any call at any time, unless the call says otherwise. No
  * callback runs under a library lock, so a callback may block or call back in.
+ *
+ * The library uses liburcu's bp flavour, and a host may use that or any other.
+ * A thread that has used a cache waits for a bp grace period as it exits. So
+ * inside a bp read section, do not join such a thread, stop a worker, destroy
+ * what has a worker's thread, or fork. liburcu itself aborts if it cannot
+ * register a thread, or if a sandbox takes membarrier() away after it has loaded.
+ *
+ * dlclose() leaves the shared library in memory, so threads may outlive it;
+ * destroy every cache first. A module that links the static library and may be
+ * unloaded needs `-z nodelete` itself.
  */
 #ifndef PFRA_COMMON_H
 #define PFRA_COMMON_H
@@ -71,7 +81,8 @@ PFRA_API int pfra_policy_from_name(const char *name, enum pfra_policy *policy);
  * in the parent and pfra_fork_child() in the child. They suit pthread_atfork().
  *
  * The child may create new caches. It may use an inherited one only if no
- * thread was inside a call on it, and its kswapd and flusher were stopped.
+ * thread was inside a call on it, no I/O was pending, and its kswapd and flusher
+ * were stopped. Pins stay as they were, for the child to release.
  *
  * These hooks call liburcu-bp's own, which must not be called twice: a host
  * that uses that flavour calls these in their place.

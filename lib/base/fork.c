@@ -9,10 +9,21 @@
 
 #include <pfra/common.h>
 
+/*
+ * Neither may be waited for with the other held. liburcu's hook waits for grace
+ * periods, whose readers may want the registry; and the registry's holder may be
+ * waiting for a thread that is making its first call of liburcu.
+ */
 void pfra_fork_prepare(void)
 {
-	pfra_registry_lock();
-	pfra_rcu_before_fork();
+	for (;;) {
+		pfra_rcu_before_fork();
+		if (pfra_registry_trylock())
+			return;
+		pfra_rcu_after_fork_parent();
+		pfra_registry_lock();
+		pfra_registry_unlock();
+	}
 }
 
 void pfra_fork_parent(void)

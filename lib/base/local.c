@@ -28,6 +28,11 @@ void pfra_registry_lock(void)
 	pfra_mutex_lock(&registry.lock);
 }
 
+bool pfra_registry_trylock(void)
+{
+	return pfra_mutex_trylock(&registry.lock);
+}
+
 void pfra_registry_unlock(void)
 {
 	pfra_mutex_unlock(&registry.lock);

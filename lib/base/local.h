@@ -71,6 +71,7 @@ static inline struct pfra_local *pfra_local_get(struct pfra_local_set *set)
 
 /* While this is held, no local is created, retired or freed. */
 void pfra_registry_lock(void);
+bool pfra_registry_trylock(void);
 void pfra_registry_unlock(void);
 
 #endif
