@@ -79,7 +79,8 @@ static socklen_t resolve(const char *option, const char *text, const char *host,
 	if (error)
 		reject(option, text, gai_strerror(error));
 	best = list;
-	for (struct addrinfo *each = list; each && best->ai_family != AF_INET; each = each->ai_next)
+	for (struct addrinfo *each = list->ai_next; each && best->ai_family != AF_INET;
+	     each = each->ai_next)
 		if (each->ai_family == AF_INET)
 			best = each;
 	size = best->ai_addrlen;

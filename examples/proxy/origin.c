@@ -288,9 +288,13 @@ static void dispatch(evutil_socket_t fd, short events, void *argument)
 	(void)fd;
 	(void)events;
 	close_connections(origin, false);
-	while ((fetch = TAILQ_FIRST(&origin->queued)) &&
-	       (connection = find_idle(origin, !fetch->needs_new_connection)))
+	while ((fetch = TAILQ_FIRST(&origin->queued))) {
+		/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): a fetch that ends leaves its list */
+		connection = find_idle(origin, !fetch->needs_new_connection);
+		if (!connection)
+			break;
 		start(fetch, connection);
+	}
 }
 
 void origin_fetch(struct origin *origin, const struct origin_request *request)
@@ -341,7 +345,7 @@ void origin_free(struct origin *origin)
 		return;
 	origin->closing = true;
 	while ((fetch = TAILQ_FIRST(&origin->running)) || (fetch = TAILQ_FIRST(&origin->queued)))
-		give_up(fetch, ORIGIN_UNASKED);
+		give_up(fetch, ORIGIN_UNASKED); /* NOLINT(clang-analyzer-unix.Malloc): as above */
 	close_connections(origin, true);
 	event_free(origin->dispatcher);
 	free(origin);

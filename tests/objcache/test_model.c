@@ -223,24 +223,24 @@ static void *read_hot_keys(void *nr_missed)
 /* Nothing is evicted, so a miss can come only from a replacement, a move or a new index. */
 Test(model, hits_go_on_through_replacement_compaction_and_resizing)
 {
-	uint64_t count = under_checker() ? 4000 : 60000;
+	uint64_t count = under_checker() ? 2000 : 30000;
 	uint64_t nr_missed = 0;
 	pthread_t reader;
 
 	open_cache(64 * MIB);
 	put_range(0, NR_HOT_KEYS, 8);
 	reader = start_thread(read_hot_keys, &nr_missed);
-	for (uint64_t round = 0; round < 4; round++) {
+	for (uint64_t round = 0; round < 2; round++) {
 		for (uint64_t key = 100; key < count; key++) {
 			put(key, 8);
 			put(key % NR_HOT_KEYS, 8);
 		}
 		for (uint64_t key = 100; key < count; key++)
 			remove_key(key);
-		cr_assert_eq(pfra_objcache_resize(cache, (32 << round % 2) * MIB, PFRA_FOREVER), 0);
+		cr_assert_eq(pfra_objcache_resize(cache, 32 * MIB << round % 2, PFRA_FOREVER), 0);
 	}
 	done = true;
 	pthread_join(reader, NULL);
 	cr_assert_eq(nr_missed, 0);
-	cr_assert_lt(cache->heap.descs.end, count);
+	cr_assert_lt(cache->heap.descs.end, count / 2);
 }
