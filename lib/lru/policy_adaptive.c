@@ -36,8 +36,9 @@
 
 /* Each use lets a page be idle this much longer than one that was never used again. */
 #define USE_CREDIT 2
-/* The stale limit settles where this share of the pages that pass the active tail exceed it. */
-#define STALE_SHARE 0.15
+/* The stale limit settles where this share of the unused pages at the active tail exceed it. */
+#define STALE_SHARE 0.2
+/* It can follow a change of workload within a fraction of a lap. */
 #define STALE_GAIN 16
 /* How far along the active list to look for a victim, and for a refault's rival. */
 #define VICTIM_SEARCH 64
@@ -55,10 +56,13 @@
 /* The part of its weight that the inactive list loses by a refault that no list could have kept. */
 #define FAR_MISS 0.02
 
+/* Looks at the inactive tail for each page that leaves it. A dirty page takes up to three. */
+#define LOOKS_ALLOWED 4
+
 /* Room that a batch frees lies unused for a while, which a small cache would feel. */
 #define BATCH_DIVISOR 256
-/* The inactive list swings by a few batches, so a surplus under this share means nothing. */
-#define SURPLUS_SLACK (1.0 / 32)
+/* The active list is short only if it lacks more than this share, or it would churn in a loop. */
+#define SHORTFALL_SLACK (1.0 / 128)
 
 /* A shadow's note: whether the page was active, how long it had been idle, and its uses. */
 #define NOTE_ONCE_ACTIVE 1U
@@ -139,7 +143,7 @@ static uint64_t access_page(struct pfra_lruvec *lruvec, struct page *page, uint6
 {
 	/* Rounded up, since the stamp may be ahead of the copy. */
 	uint32_t time = pfra_peek(&lruvec->adaptive.coarse_now) + COARSE_STEP;
-	bool stamped = !(state & pfra_queued_bit(PFRA_MOVE_ADD));
+	bool stamped = !(state & (PG_LOADING | pfra_queued_bit(PFRA_MOVE_ADD)));
 
 	if (state & PG_UNTOUCHED)
 		return state;
@@ -186,13 +190,16 @@ static bool seek_stale(struct pfra_lruvec *lruvec, enum pfra_type type, unsigned
 		uint64_t state = pfra_state(page);
 
 		pfra_look_ahead(page, state);
-		if (state & PG_HEAT)
+		if (state & PG_HEAT) {
 			pfra_state_change(page, PG_HEAT | PG_HOT, 0);
-		else if ((found = is_stale(lruvec, page, type)))
-			break;
-		if (state & PG_REFERENCED)
-			stamp(&lruvec->adaptive, page, uses_of(page) + 1);
-		tune_stale_limit(lruvec, type, pfra_weight(page, state), false);
+			if (state & PG_REFERENCED)
+				stamp(&lruvec->adaptive, page, uses_of(page) + 1);
+		} else {
+			found = is_stale(lruvec, page, type);
+			if (found)
+				break;
+			tune_stale_limit(lruvec, type, pfra_weight(page, state), false);
+		}
 		pfra_lru_requeue(lruvec, page, state);
 		rotated += pfra_weight(page, state);
 	}
@@ -217,7 +224,7 @@ static void move_boundary(struct pfra_adaptive_type *learnt, double change)
 		learnt->inactive_share = MAX_INACTIVE_SHARE;
 }
 
-/* An inactive list of nothing but pinned or unwritten pages must not shield the active one. */
+/* An inactive list of mostly pinned or unwritten pages must not shield the active one. */
 static void widen_if_clogged(struct pfra_lruvec *lruvec, enum pfra_type type)
 {
 	struct pfra_adaptive_type *learnt = &lruvec->adaptive.types[type];
@@ -227,24 +234,33 @@ static void widen_if_clogged(struct pfra_lruvec *lruvec, enum pfra_type type)
 
 	if (!(state & (PG_IN_USE | PG_DIRTY | PG_MAPPED)))
 		return;
-	/* Two trips are the usual way of a dirty page, and a batch of them is written at once. */
 	learnt->passed_over += pfra_weight(tail, state);
-	if (learnt->passed_over / 4 <= inactive)
+	if (learnt->passed_over / LOOKS_ALLOWED <= inactive)
 		return;
 	learnt->passed_over = 0;
 	move_boundary(learnt, 1.5 * (double)inactive / (double)pfra_type_size(lruvec, type) -
 				      learnt->inactive_share);
 }
 
+/* A page is leaving the inactive list. */
+static void note_progress(struct pfra_lruvec *lruvec, const struct page *page, uint64_t state)
+{
+	uint64_t *passed_over = &lruvec->adaptive.types[pfra_type_of(state)].passed_over;
+
+	*passed_over = pfra_excess(*passed_over, LOOKS_ALLOWED * pfra_weight(page, state));
+}
+
 static void refill(struct pfra_lruvec *lruvec, enum pfra_type type)
 {
+	struct pfra_adaptive_type *learnt = &lruvec->adaptive.types[type];
 	bool starved = !pfra_lru_size(lruvec, pfra_inactive(type));
 	struct page *page;
 
 	wind_clock(lruvec);
 	if (!starved)
 		widen_if_clogged(lruvec, type);
-	if (inactive_surplus(lruvec, type) >= 0)
+	learnt->shortfall = inactive_surplus(lruvec, type);
+	if (learnt->shortfall >= 0)
 		return;
 	/* If a page that is still in use has to go, the inactive list's judge sends it back. */
 	if (!seek_stale(lruvec, type, VICTIM_SEARCH) && !starved)
@@ -276,7 +292,7 @@ static unsigned evict(struct pfra_lruvec *lruvec, struct page *page, uint64_t st
 	bool once_active = state & PG_WORKINGSET;
 
 	learnt->has_evicted = true;
-	learnt->passed_over = 0;
+	note_progress(lruvec, page, state);
 	learnt->evicted[once_active] += (double)pfra_weight(page, state);
 	return uses_of(page) << NOTE_USES_SHIFT |
 	       code_of_idle_time(idle_time(page, now(&lruvec->adaptive))) << NOTE_IDLE_SHIFT |
@@ -312,18 +328,21 @@ static uint64_t admit_refault(struct pfra_lruvec *lruvec, struct page *page, uin
 		      idle_time_of_code(note >> NOTE_IDLE_SHIFT & NOTE_IDLE_MAX);
 	/* Only evictions from the page's own list say how much longer that had to be. */
 	bool near = distance * learnt->evicted[once_active] < NEAR * size * adaptive->recent_age;
-	bool activate;
 
 	stamp(adaptive, page, (note >> NOTE_USES_SHIFT) + 1);
+	/* Activated or not, the page could have had the room of the other type. */
+	if (distance < (double)pfra_evictable_size(lruvec))
+		pfra_poke(&lruvec->refaulted[type], true);
 	if (near)
 		move_boundary(learnt, (once_active ? -weight : weight) / size *
 					      (1 + SHARE_GAIN * learnt->inactive_share));
 
 	/* While the active list is short of its share, there is nobody to displace. */
-	activate = beats_rival(lruvec, type, away) ||
-		   inactive_surplus(lruvec, type) > weight + size * SURPLUS_SLACK;
-	if (activate)
+	if (beats_rival(lruvec, type, away) ||
+	    learnt->shortfall > 2 * weight + size * SHORTFALL_SLACK) {
+		learnt->shortfall -= weight;
 		return once_active ? PG_ACTIVE | PG_WORKINGSET : PG_ACTIVE;
+	}
 	if (!near)
 		move_boundary(learnt, -FAR_MISS * weight / size);
 	return uses_of(page) >= SECOND_TRIP_USES ? SECOND_TRIP : 0;
@@ -358,6 +377,7 @@ static enum pfra_verdict judge_inactive(struct pfra_lruvec *lruvec, struct page 
 	*state &= ~PG_HEAT;
 	if ((seen & PG_REFERENCED) || references->nr_used) {
 		stamp(&lruvec->adaptive, page, uses_of(page) + 1);
+		note_progress(lruvec, page, seen);
 		return PFRA_ACTIVATE;
 	}
 	return shows_use(seen) ? PFRA_KEEP : PFRA_EVICT;

@@ -9,11 +9,13 @@
 struct pfra_adaptive_type {
 	/* The share of them that belongs on the inactive list. */
 	double inactive_share;
+	/* What the active list lacks of its share, as of the last reclaim: new pages blur it. */
+	double shortfall;
 	/* The staleness, in ticks, from which an active page may go. */
 	double stale_limit;
 	/* The weight evicted lately, of pages that were never active and of those that were. */
 	double evicted[2];
-	/* The weight that reclaim has looked at since a page last left the inactive list. */
+	/* The weight of busy pages met at the inactive tail, beyond what progress excuses. */
 	uint64_t passed_over;
 	bool has_evicted;
 };

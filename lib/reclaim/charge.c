@@ -15,8 +15,8 @@
 #define MAX_RETRIES 16
 /* Rounds of reclaim with failed writes, and no progress, before the caller gets the error. */
 #define MAX_FAILED_ROUNDS 4
-/* A batch of a page or two would all come from the largest group, and spare idle ones for ever. */
-#define GROUPS_BATCH_DIVISOR 8
+/* A batch of a page or two would all come from the largest group or type, and never an idle one. */
+#define SHARED_BATCH_DIVISOR 8
 
 struct request {
 	struct pfra_zone *zone;
@@ -133,7 +133,8 @@ static void reclaim_for(const struct request *request, struct pfra_zone *full, b
 	const struct pfra_lruvec *lruvec = &full->lruvec;
 	uint64_t limit = limit_for(request, full);
 	uint64_t shortfall = pfra_max(pfra_excess(full->used + request->weight, limit), 1);
-	uint64_t divisor = full->nr_groups ? GROUPS_BATCH_DIVISOR : lruvec->policy->batch_divisor;
+	uint64_t divisor = full->nr_groups || lruvec->has_swap ? SHARED_BATCH_DIVISOR
+							       : lruvec->policy->batch_divisor;
 	uint64_t batch = pfra_min(PFRA_CLUSTER * lruvec->granule, full->capacity / divisor);
 
 	pfra_scan_init(scan, full, pfra_max(shortfall, batch));
