@@ -27,6 +27,7 @@ enum {
 	OPT_SKIP_LINES,
 	OPT_IGNORE_SIZE,
 	OPT_PAGE_SIZE,
+	OPT_CURVE,
 	OPT_JSON,
 	OPT_PLOT,
 };
@@ -44,6 +45,7 @@ static const struct option long_options[] = {
 	{ "skip-lines", required_argument, NULL, OPT_SKIP_LINES },
 	{ "ignore-size", no_argument, NULL, OPT_IGNORE_SIZE },
 	{ "page-size", required_argument, NULL, OPT_PAGE_SIZE },
+	{ "curve", no_argument, NULL, OPT_CURVE },
 	{ "json", no_argument, NULL, OPT_JSON },
 	{ "plot", required_argument, NULL, OPT_PLOT },
 	{ "quiet", no_argument, NULL, 'q' },
@@ -100,6 +102,8 @@ void options_print_help(FILE *out)
 		"      --skip-lines N       pass over the first N lines\n"
 		"\n"
 		"Output:\n"
+		"      --curve              also print what each of the library's caches predicts\n"
+		"                           for 1/4 to 4 times its capacity, from a sample\n"
 		"      --json               one JSON object a line instead of a table\n"
 		"      --plot FILE.svg      also draw the miss-ratio curves\n"
 		"  -q, --quiet              show no progress on a terminal\n"
@@ -255,6 +259,9 @@ static int apply(struct options *options, int option, const char *value, struct 
 	case OPT_IGNORE_SIZE:
 		options->trace.ignore_size = true;
 		break;
+	case OPT_CURVE:
+		options->curve = true;
+		break;
 	case OPT_JSON:
 		options->json = true;
 		break;
@@ -311,6 +318,14 @@ static int check_plot(const struct options *options, struct diag *diag)
 	return 0;
 }
 
+static int check_curve(const struct options *options, struct diag *diag)
+{
+	for (size_t i = 0; i < options->nr_policies; i++)
+		if (options->policies[i].kind == SIM_LIBRARY)
+			return 0;
+	return fail_usage(diag, "--curve needs one of the library's policies, not only baselines");
+}
+
 int options_parse(struct options *options, int argc, char **argv, struct diag *diag)
 {
 	int option;
@@ -341,6 +356,8 @@ int options_parse(struct options *options, int argc, char **argv, struct diag *d
 	if (!options->nr_policies && add_policy(options, pfra_policy_name(PFRA_POLICY_LINUX), diag))
 		return -1;
 	if (!options->nr_capacities && add_each(options, DEFAULT_SWEEP, add_capacity, diag))
+		return -1;
+	if (options->curve && check_curve(options, diag))
 		return -1;
 	return check_csv_options(&options->trace, diag) || check_plot(options, diag) ? -1 : 0;
 }

@@ -25,6 +25,7 @@ struct options {
 	size_t nr_capacities;
 	uint64_t page_size;
 	const char *plot;
+	bool curve;
 	bool json;
 	bool quiet;
 	bool help;

@@ -9,6 +9,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <pfra/reclaim.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -147,6 +148,7 @@ static int create_sim(struct run *run, size_t policy, size_t capacity)
 		.capacity = run->results->capacities[capacity],
 		.has_sizes = run->results->has_sizes,
 		.page_size = run->options->page_size,
+		.options = run->options->curve ? PFRA_TRACK_CURVE : 0,
 		.survey = &run->survey,
 	};
 	const char *why = NULL;
@@ -181,6 +183,16 @@ static int play(struct run *run, size_t policy, size_t capacity, size_t count)
 	return 0;
 }
 
+static void read_curve(const struct sim *sim, struct outcome *outcome)
+{
+	int count =
+		sim->lruvec ? pfra_lruvec_curve(sim->lruvec, outcome->curve, MAX_CURVE_POINTS) : 0;
+
+	if (count > 0 && outcome->curve[0].accesses)
+		outcome->nr_curve_points =
+			count < MAX_CURVE_POINTS ? (size_t)count : MAX_CURVE_POINTS;
+}
+
 static int replay_pass(struct run *run)
 {
 	struct results *results = run->results;
@@ -212,6 +224,9 @@ static int replay_pass(struct run *run)
 		return -1;
 	if (expected && results->requests != expected)
 		return fail(run->diag, "the file changed between the two passes; replay a copy");
+	for (size_t p = 0; p < nr_policies; p++)
+		for (size_t c = 0; c < results->nr_capacities; c++)
+			read_curve(run->sims[p][c], &results->outcomes[p][c]);
 	return 0;
 }
 

@@ -5,9 +5,16 @@
 
 #include "options.h"
 
+enum {
+	MAX_CURVE_POINTS = 9
+};
+
 struct outcome {
 	uint64_t misses;
 	uint64_t missed_bytes;
+	/* With --curve, for one of the library's caches that sampled any request. */
+	struct pfra_curve_point curve[MAX_CURVE_POINTS];
+	size_t nr_curve_points;
 };
 
 struct results {

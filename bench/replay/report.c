@@ -33,6 +33,37 @@ static void print_ratios(FILE *out, const struct options *options, const struct 
 	}
 }
 
+static double predicted_ratio(const struct pfra_curve_point *point)
+{
+	return (double)point->misses / (double)point->accesses;
+}
+
+static void print_curves(FILE *out, const struct options *options, const struct results *results,
+			 size_t c)
+{
+	const struct outcome *any = NULL;
+
+	fprintf(out, "\nMiss ratio as predicted at %s %s\n%18s",
+		label_count(results->capacities[c]).text, results->has_sizes ? "bytes" : "pages",
+		results->has_sizes ? "bytes" : "pages");
+	for (size_t p = 0; p < options->nr_policies; p++) {
+		if (results->outcomes[p][c].nr_curve_points) {
+			any = &results->outcomes[p][c];
+			fprintf(out, " %9s", options->policies[p].name);
+		}
+	}
+	fputc('\n', out);
+
+	for (size_t i = 0; any && i < any->nr_curve_points; i++) {
+		fprintf(out, "%18s", label_count(any->curve[i].capacity).text);
+		for (size_t p = 0; p < options->nr_policies; p++)
+			if (results->outcomes[p][c].nr_curve_points)
+				fprintf(out, " %9.4f",
+					predicted_ratio(&results->outcomes[p][c].curve[i]));
+		fputc('\n', out);
+	}
+}
+
 void report_table(FILE *out, const struct options *options, const struct results *results)
 {
 	put_escaped(out, options->name, FOR_TERMINAL);
@@ -48,6 +79,8 @@ void report_table(FILE *out, const struct options *options, const struct results
 	print_ratios(out, options, results, false);
 	if (results->has_sizes)
 		print_ratios(out, options, results, true);
+	for (size_t c = 0; options->curve && c < results->nr_capacities; c++)
+		print_curves(out, options, results, c);
 }
 
 static void print_object(FILE *out, const struct options *options, const struct results *results,
@@ -67,6 +100,11 @@ static void print_object(FILE *out, const struct options *options, const struct 
 			results->bytes, outcome->missed_bytes, miss_ratio(results, p, c, true));
 	if (results->footprint)
 		fprintf(out, ",\"footprint\":%" PRIu64, results->footprint);
+	for (size_t i = 0; i < outcome->nr_curve_points; i++)
+		fprintf(out, "%s{\"capacity\":%" PRIu64 ",\"miss_ratio\":%.10g}%s",
+			i ? "," : ",\"curve\":[", outcome->curve[i].capacity,
+			predicted_ratio(&outcome->curve[i]),
+			i + 1 < outcome->nr_curve_points ? "" : "]");
 	fprintf(out, ",\"unit\":\"%s\",\"format\":\"%s\",\"trace\":\"",
 		results->has_sizes ? "bytes" : "pages", trace_format_name(results->format));
 	put_escaped(out, options->path ? options->path : "-", FOR_JSON);

@@ -3,7 +3,7 @@
 #ifndef REPLAY_SIM_H
 #define REPLAY_SIM_H
 
-#include <pfra/common.h>
+#include <pfra/stats.h>
 
 #include "survey.h"
 #include "trace.h"
@@ -30,6 +30,8 @@ struct sim_config {
 	uint64_t capacity;
 	bool has_sizes;
 	uint64_t page_size;
+	/* For SIM_LIBRARY: its reclaim options. */
+	uint32_t options;
 	/* For SIM_BELADY: a survey with the future, which outlives the cache. */
 	const struct survey *survey;
 };
@@ -46,6 +48,8 @@ struct sim {
 	/* Drops a key if it is resident. Returns 0 or a negative errno. */
 	int (*remove)(struct sim *sim, uint64_t key);
 	void (*destroy)(struct sim *sim);
+	/* NULL for a baseline. */
+	struct pfra_lruvec *lruvec;
 };
 
 /* Each returns 0 or a negative errno, for which it may give a reason in `why`. */

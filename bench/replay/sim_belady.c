@@ -113,7 +113,7 @@ int belady_create(const struct sim_config *config, struct sim **sim)
 
 	if (!belady)
 		return -ENOMEM;
-	belady->sim = (struct sim){ belady_access, belady_remove, belady_destroy };
+	belady->sim = (struct sim){ belady_access, belady_remove, belady_destroy, NULL };
 	belady->survey = config->survey;
 	belady->capacity = config->capacity;
 	for (int level = 0; level < NR_LEVELS; level++) {

@@ -94,7 +94,7 @@ int lru_create(const struct sim_config *config, struct sim **sim)
 
 	if (!lru)
 		return -ENOMEM;
-	lru->sim = (struct sim){ lru_access, lru_remove, lru_destroy };
+	lru->sim = (struct sim){ lru_access, lru_remove, lru_destroy, NULL };
 	lru->capacity = config->capacity;
 	lru->ring.newer = lru->ring.older = &lru->ring;
 	*sim = &lru->sim;

@@ -5,6 +5,7 @@
  */
 #include <errno.h>
 #include <pfra/lruvec.h>
+#include <pfra/reclaim.h>
 #include <stdlib.h>
 
 #include "sim.h"
@@ -12,7 +13,6 @@
 
 struct objects {
 	struct sim sim;
-	struct pfra_lruvec *lruvec;
 	/* From a key to its struct pfra_page. */
 	struct table index;
 };
@@ -32,7 +32,7 @@ static bool release_page(void *ctx, struct pfra_page *page, uint64_t shadow)
 static int insert(struct objects *objects, uint64_t key, uint32_t weight)
 {
 	struct pfra_page *page;
-	int err = pfra_lruvec_charge(objects->lruvec, weight, 0, PFRA_FOREVER);
+	int err = pfra_lruvec_charge(objects->sim.lruvec, weight, 0, PFRA_FOREVER);
 
 	/* An object that is larger than the cache passes it by. */
 	if (err)
@@ -41,11 +41,11 @@ static int insert(struct objects *objects, uint64_t key, uint32_t weight)
 	err = page ? table_set(&objects->index, key, (uintptr_t)page) : -ENOMEM;
 	if (!err) {
 		pfra_page_init(page, key, weight);
-		err = pfra_page_add(objects->lruvec, page, 0, 0);
+		err = pfra_page_add(objects->sim.lruvec, page, 0, 0);
 	}
 	if (err) {
 		table_take(&objects->index, key);
-		pfra_lruvec_uncharge(objects->lruvec, weight);
+		pfra_lruvec_uncharge(objects->sim.lruvec, weight);
 		free(page);
 	}
 	return err;
@@ -59,7 +59,7 @@ static int objects_access(struct sim *sim, uint64_t key, uint32_t weight)
 
 	/* There is one thread, so nothing can release the page meanwhile and it needs no pin. */
 	if (page) {
-		pfra_page_mark_accessed(objects->lruvec, page);
+		pfra_page_mark_accessed(objects->sim.lruvec, page);
 		return SIM_HIT;
 	}
 	err = insert(objects, key, weight);
@@ -71,7 +71,7 @@ static int objects_remove(struct sim *sim, uint64_t key)
 	struct objects *objects = (struct objects *)sim;
 	struct pfra_page *page = (struct pfra_page *)(uintptr_t)table_take(&objects->index, key);
 
-	return page ? pfra_page_remove(objects->lruvec, page, 0) : 0;
+	return page ? pfra_page_remove(objects->sim.lruvec, page, 0) : 0;
 }
 
 static void objects_destroy(struct sim *sim)
@@ -79,7 +79,7 @@ static void objects_destroy(struct sim *sim)
 	struct objects *objects = (struct objects *)sim;
 
 	/* Nothing is pinned or in flight, so this cannot fail. */
-	pfra_lruvec_destroy(objects->lruvec, PFRA_DISCARD, PFRA_FOREVER);
+	pfra_lruvec_destroy(objects->sim.lruvec, PFRA_DISCARD, PFRA_FOREVER);
 	table_free(&objects->index);
 	free(objects);
 }
@@ -88,12 +88,15 @@ int objects_create(const struct sim_config *config, struct sim **sim, const char
 {
 	static const struct pfra_lruvec_ops ops = { .size = sizeof(ops), .release = release_page };
 	struct objects *objects = calloc(1, sizeof(*objects));
+	struct pfra_reclaim_config reclaim = { .size = sizeof(reclaim),
+					       .options = config->options };
 	struct pfra_lruvec_config lruvec = {
 		.size = sizeof(lruvec),
 		.capacity = config->capacity,
 		.unit_bytes = 1,
 		.ops = &ops,
 		.ctx = objects,
+		.reclaim = &reclaim,
 		.seed = REPLAY_SEED,
 		.policy = config->policy.library,
 	};
@@ -101,8 +104,8 @@ int objects_create(const struct sim_config *config, struct sim **sim, const char
 
 	if (!objects)
 		return -ENOMEM;
-	objects->sim = (struct sim){ objects_access, objects_remove, objects_destroy };
-	err = pfra_lruvec_create(&lruvec, &objects->lruvec, why);
+	objects->sim = (struct sim){ objects_access, objects_remove, objects_destroy, NULL };
+	err = pfra_lruvec_create(&lruvec, &objects->sim.lruvec, why);
 	if (err)
 		free(objects);
 	else

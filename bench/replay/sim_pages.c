@@ -5,6 +5,7 @@
  */
 #include <errno.h>
 #include <pfra/cache.h>
+#include <pfra/reclaim.h>
 #include <stdlib.h>
 
 #include "sim.h"
@@ -55,10 +56,13 @@ int pages_create(const struct sim_config *config, struct sim **sim, const char *
 	static const struct pfra_mapping_ops ops = { .size = sizeof(ops), .read = count_read };
 	struct pages *pages = calloc(1, sizeof(*pages));
 	struct pfra_mapping_config mapping = { .size = sizeof(mapping), .ops = &ops, .ctx = pages };
+	struct pfra_reclaim_config reclaim = { .size = sizeof(reclaim),
+					       .options = config->options };
 	struct pfra_cache_config cache = {
 		.size = sizeof(cache),
 		.capacity = config->capacity,
 		.page_size = config->page_size,
+		.reclaim = &reclaim,
 		.seed = REPLAY_SEED,
 		.policy = config->policy.library,
 	};
@@ -66,13 +70,15 @@ int pages_create(const struct sim_config *config, struct sim **sim, const char *
 
 	if (!pages)
 		return -ENOMEM;
-	pages->sim = (struct sim){ pages_access, pages_remove, pages_destroy };
+	pages->sim = (struct sim){ pages_access, pages_remove, pages_destroy, NULL };
 	err = pfra_cache_create(&cache, &pages->cache, why);
 	if (!err)
 		err = pfra_mapping_create(pages->cache, &mapping, &pages->mapping, why);
-	if (err)
+	if (err) {
 		pages_destroy(&pages->sim);
-	else
-		*sim = &pages->sim;
-	return err;
+		return err;
+	}
+	pages->sim.lruvec = pfra_cache_lruvec(pages->cache);
+	*sim = &pages->sim;
+	return 0;
 }

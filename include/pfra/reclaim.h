@@ -27,6 +27,8 @@ enum {
 	PFRA_LEGACY_ANON_REFERENCED = 1 << 3,
 	/** Measures `lock_hold_ns`, at two clock readings a hold. */
 	PFRA_TIME_LOCK = 1 << 4,
+	/** Keeps a miss-ratio curve for pfra_lruvec_curve(), in up to 2 MiB of metadata. */
+	PFRA_TRACK_CURVE = 1 << 5,
 };
 
 /** Stands for a swappiness of zero, since 0 means the default. */

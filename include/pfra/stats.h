@@ -132,6 +132,29 @@ PFRA_API const char *pfra_stats_field(const struct pfra_stats *stats, size_t i, 
 PFRA_API size_t pfra_stats_prometheus(const struct pfra_stats *stats, const char *name,
 				      char *buffer, size_t size);
 
+/** What a cache of some capacity would have done. Its miss ratio is `misses` over `accesses`. */
+struct pfra_curve_point {
+	uint64_t capacity;
+	/** Estimates, in which a page counts once whatever its weight. */
+	uint64_t accesses;
+	uint64_t misses;
+};
+
+/**
+ * Predicts how the running policy would do with a quarter to four times the
+ * present capacity, given the option PFRA_TRACK_CURVE. Stores up to `max`
+ * points, in order of capacity, and returns how many there are: nine, for now.
+ *
+ * The counts run from creation or from the last resize; for a recent period,
+ * subtract two readings. They come from a sample of the keys, and an access to
+ * one of those takes a lock. The prediction treats all pages as clean file
+ * pages, of one group, that were neither prefetched nor hinted.
+ *
+ * Returns -EINVAL for a group, or without the option.
+ */
+PFRA_API int pfra_lruvec_curve(struct pfra_lruvec *lruvec, struct pfra_curve_point *points,
+			       size_t max);
+
 #ifdef __cplusplus
 }
 #endif

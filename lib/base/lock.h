@@ -3,7 +3,7 @@
  * The library's two locks. All zeros is unlocked. No callback runs under
  * either, so holds are short and waiting for one needs no deadline.
  *
- * They are taken in this order: the thread registry, a zone's tree lock, a
+ * They are taken in this order: a miss-ratio curve, the thread registry, a zone's tree lock, a
  * thread's spares, an lruvec, the dirty lists. A cache's index buckets, frame
  * pool and mappings have locks under which none of these is taken.
  */

@@ -23,6 +23,7 @@ int pfra_cache_kill(struct pfra_desc *desc, uint64_t refuse)
 	pfra_mutex_lock(&mapping->lock);
 	pfra_list_add_tail(&mapping->dead, &desc->page.dirty);
 	pfra_mutex_unlock(&mapping->lock);
+	pfra_sample_removal(mapping->owner.zone->lruvec.sampler, &desc->page);
 	pfra_page_unlist(mapping->owner.zone, &desc->page);
 	return 0;
 }

@@ -204,6 +204,8 @@ bool pfra_obj_exchange(struct pfra_objcache *cache, const struct pfra_exchange *
 			pfra_pagevec_add(&cache->zone.lruvec, &successor->page, PFRA_MOVE_ADD, 0);
 		pfra_obj_start_timer(cache, successor);
 	}
+	if (old && !successor)
+		pfra_sample_removal(cache->zone.lruvec.sampler, &old->page);
 	if (old)
 		see_off(cache, old);
 	return old || successor;

@@ -18,10 +18,15 @@ uint64_t pfra_accessed_state(struct pfra_lruvec *lruvec, struct page *page, uint
 
 void pfra_record_access(struct pfra_lruvec *lruvec, struct page *page, uint64_t state)
 {
+	uint64_t allowed = UINT64_MAX;
 	uint64_t next;
 
+	if (pfra_samples_page(lruvec->sampler, page)) {
+		pfra_sample_access(lruvec->sampler, page, state, true);
+		allowed = ~PG_HOT;
+	}
 	do {
-		next = pfra_accessed_state(lruvec, page, state);
+		next = pfra_accessed_state(lruvec, page, state) & allowed;
 		if (next == state)
 			return;
 	} while (!pfra_state_swap(page, &state, next));

@@ -11,6 +11,7 @@
 #include "lru/counter.h"
 #include "lru/page.h"
 #include "lru/policy_adaptive.h"
+#include "lru/sampler.h"
 #include "lru/shadow.h"
 #include "lru/trail.h"
 
@@ -63,6 +64,8 @@ struct pfra_lruvec {
 	/* Fixed, or rarely written. */
 	struct pfra_local_set locals;
 	const struct pfra_policy_ops *policy;
+	/* NULL, or the one of the whole tree. */
+	struct pfra_sampler *sampler;
 	uint64_t seed;
 	uint64_t unit_bytes;
 	/* The weight of an ordinary page: 1, unless units are smaller than any page. */
@@ -81,7 +84,7 @@ struct pfra_lruvec {
 	alignas(PFRA_CACHE_LINE) struct pfra_mutex lock;
 
 	/* The lock guards what follows. The atomic fields may be glanced at without it. */
-	/* A refault of the type was activated since the last reclaim call ended. */
+	/* Since the last reclaim call ended, a refault has shown the type to be short of room. */
 	alignas(PFRA_CACHE_LINE) atomic_bool refaulted[PFRA_NR_TYPES];
 	/* How many pages have joined each list, and which trails this hold has prefetched. */
 	uint8_t turns[PFRA_NR_LRUS];

@@ -68,10 +68,15 @@ void pfra_pagevec_add(struct pfra_lruvec *lruvec, struct page *page, enum pfra_m
 		      uint64_t shadow)
 {
 	struct pfra_lruvec_local *local = pfra_lruvec_local(lruvec);
-	bool compound = pfra_weight(page, pfra_state(page)) > lruvec->granule;
+	uint64_t state = pfra_state(page);
+	bool compound = pfra_weight(page, state) > lruvec->granule;
 	struct pfra_pagevec *pagevec;
 	uint32_t place, count;
 
+	/* The access that brings a page in is reported here, where no lock is held. */
+	if (pfra_samples_page(lruvec->sampler, page) && kind == PFRA_MOVE_ADD &&
+	    !(state & PG_UNTOUCHED))
+		pfra_sample_access(lruvec->sampler, page, state, false);
 	if (pfra_unlikely(!local)) {
 		pfra_lruvec_lock(lruvec);
 		apply(lruvec, page, kind, shadow);

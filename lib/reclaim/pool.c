@@ -130,8 +130,10 @@ int pfra_page_remove(struct pfra_lruvec *lruvec, struct pfra_page *public, unsig
 	if (error)
 		return error;
 	error = pfra_dirty_kill(zone, page, keep_dirt ? PG_DIRTY | PG_WRITEBACK : 0);
-	if (!error)
+	if (!error) {
+		pfra_sample_removal(lruvec->sampler, page);
 		pfra_page_unlist(zone, page);
+	}
 	pfra_page_put(zone, page, PG_PIN_ONE);
 	return error;
 }

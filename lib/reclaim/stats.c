@@ -2,6 +2,7 @@
 /* Gathering the counters of a tree's zones and threads, and naming them for export. */
 #include "base/config.h"
 #include "base/rcu.h"
+#include "reclaim/curve.h"
 #include "reclaim/io.h"
 
 #include <inttypes.h>
@@ -55,7 +56,8 @@ static void add_zone(struct pfra_zone *zone, struct pfra_stats *stats, uint64_t 
 	stats->nr_active_file += pfra_lru_size(lruvec, PFRA_ACTIVE_FILE);
 	stats->nr_unevictable += pfra_lru_size(lruvec, PFRA_UNEVICTABLE);
 	stats->metadata_bytes +=
-		sizeof(*zone) + zone->host_bytes + pfra_shadows_bytes(&lruvec->shadows) +
+		sizeof(*zone) + zone->host_bytes + pfra_curve_bytes(zone) +
+		pfra_shadows_bytes(&lruvec->shadows) +
 		nr_threads * (sizeof(struct pfra_lruvec_local) + sizeof(struct pfra_io));
 }
 

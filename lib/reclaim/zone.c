@@ -4,13 +4,14 @@
 
 #include "base/config.h"
 #include "lru/policy.h"
+#include "reclaim/curve.h"
 
 #define DEFAULT_SWAPPINESS 60
 #define MAX_UNIT_BYTES (UINT64_C(1) << 30)
 #define WATERMARK_STEP_DIVISOR 128
 #define KNOWN_OPTIONS \
 	(PFRA_LEGACY_ANON_ACTIVE | PFRA_LEGACY_FULL_SCAN | PFRA_LEGACY_ROTATION_BALANCE | \
-	 PFRA_LEGACY_ANON_REFERENCED | PFRA_TIME_LOCK)
+	 PFRA_LEGACY_ANON_REFERENCED | PFRA_TIME_LOCK | PFRA_TRACK_CURVE)
 
 static bool read_swappiness(int32_t configured, unsigned fallback, unsigned *swappiness)
 {
@@ -118,6 +119,7 @@ int pfra_zone_init(struct pfra_zone *zone, const struct pfra_zone_config *config
 {
 	struct pfra_lruvec *lruvec = &zone->lruvec;
 	const char *problem = read_config(zone, config);
+	int error;
 
 	if (problem)
 		return pfra_reject(why, -EINVAL, problem);
@@ -133,7 +135,12 @@ int pfra_zone_init(struct pfra_zone *zone, const struct pfra_zone_config *config
 	lruvec->options = zone->config.options;
 	lruvec->host_shadows = config->host_shadows;
 	lruvec->has_swap = config->ops.swap_out != NULL;
-	return init_common(zone, config->capacity, why);
+	if ((lruvec->options & PFRA_TRACK_CURVE) && pfra_curve_create(zone, config->policy))
+		return pfra_no_memory(why);
+	error = init_common(zone, config->capacity, why);
+	if (error)
+		pfra_curve_destroy(zone);
+	return error;
 }
 
 int pfra_zone_init_group(struct pfra_zone *zone, struct pfra_zone *parent,
@@ -157,6 +164,7 @@ int pfra_zone_init_group(struct pfra_zone *zone, struct pfra_zone *parent,
 	zone->host = parent->host;
 	zone->low = config->low;
 	lruvec->policy = parent->lruvec.policy;
+	lruvec->sampler = parent->lruvec.sampler;
 	lruvec->seed = parent->lruvec.seed;
 	lruvec->unit_bytes = parent->lruvec.unit_bytes;
 	lruvec->options = parent->lruvec.options;
@@ -167,5 +175,6 @@ int pfra_zone_init_group(struct pfra_zone *zone, struct pfra_zone *parent,
 
 void pfra_zone_fini(struct pfra_zone *zone)
 {
+	pfra_curve_destroy(zone);
 	pfra_lruvec_fini(&zone->lruvec);
 }

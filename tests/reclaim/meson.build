@@ -20,6 +20,11 @@ test(
   timeout: 120,
 )
 
+test(
+  'curve', executable('test-curve', 'curve.c', dependencies: host_dep),
+  suite: ['core', 'unit'], timeout: 120,
+)
+
 readelf = find_program('readelf', required: false)
 if readelf.found() and '-DPFRA_USDT=1' in lib_args
   test(

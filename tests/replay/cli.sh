@@ -51,6 +51,16 @@ test_the_default_is_a_table_of_linux_over_a_sweep() {
 	grep -E '^ +100 +400 KiB +100.0%( +0.3333)+$' out
 }
 
+test_the_curve_is_predicted_by_the_librarys_policies_alone() {
+	for _ in 1 2 3 4; do seq 100; done >loop
+	"${tool[@]}" --curve --policy linux,lru --capacity 64 --json loop >out
+	[ "$(jq -c '[.curve[0, 8]? // empty | .capacity, .miss_ratio]' out | xargs)" = '[16,1,256,0.25] []' ]
+	"${tool[@]}" --curve --policy linux,lru --capacity 64 loop >out
+	grep -F 'predicted at 64 pages' out
+	grep -E '^ +256 +0.2500$' out
+	refuses 2 '--curve needs' --curve --policy lru loop
+}
+
 test_capacities_come_in_pages_bytes_or_percent() {
 	gives '7 16 244 384 13' .capacity --capacity '7,64KiB,1MB,1.5 mib,12.5%,7%' loop.txt
 	gives 128 .capacity --capacity 64KiB --page-size 512 loop.txt

@@ -43,6 +43,16 @@ if replay_scripts_run
       args: args, depends: pfra_replay, env: replay_env, suite: 'traces', timeout: 600,
     )
   endforeach
+  foreach name, command : {
+    'adaptive-beats-the-published-policies': ['adaptive.sh', ['peers']],
+    'adaptive-handles-loops-and-recency': ['adaptive.sh', ['patterns']],
+    'curve-predicts-real-replays': ['curve.sh', ['adaptive', '0.02']],
+  }
+    test(
+      name, find_program(command[0]),
+      args: command[1], depends: pfra_replay, env: replay_env, suite: 'traces', timeout: 900,
+    )
+  endforeach
 endif
 
 # The fuzzer brings its own sanitizers, which do not mix with every other.

@@ -31,7 +31,7 @@ static void make_trace(bool has_sizes)
 
 static uint64_t count_misses(struct policy policy, uint64_t capacity, bool has_sizes)
 {
-	struct sim_config config = { policy, capacity, has_sizes, 4096, &survey };
+	struct sim_config config = { policy, capacity, has_sizes, 4096, 0, &survey };
 	uint64_t misses = 0, errors = 0;
 	const char *why = "";
 	struct sim *sim;
