@@ -317,7 +317,7 @@ static void set_up(void)
 	struct pfra_objcache_config config = { .size = sizeof(config), .ops = &ops };
 
 	/* A thread may hold an old value, a new one and a load; stubs and gaps take their share. */
-	max_size = 256 << below(9);
+	max_size = 256U << below(9);
 	pressure_plan(4 * (3 * this_round.nr_threads + MAX_HANDED_OVER) *
 			      (max_size + ENTRY_OVERHEAD),
 		      MIN_CAPACITY);

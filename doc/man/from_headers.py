@@ -78,7 +78,7 @@ def heading(code: str) -> str:
     if named := NAMED.match(code):
         return named[0].replace("#define ", "")
     constants = re.findall(r"^\t(PFRA_\w+)", code, flags=re.MULTILINE)
-    return os.path.commonprefix(constants) + ("*" if len(constants) > 1 else "")
+    return str(os.path.commonprefix(constants)) + ("*" if len(constants) > 1 else "")
 
 
 def page_name(header: Path) -> str:
