@@ -23,7 +23,7 @@
 #define COARSE_STEP (TURNOVER / 256)
 
 /* Accesses this soon after the last use are part of it. */
-#define BURST (TURNOVER / 10)
+static const uint32_t burst = TURNOVER / 10;
 /*
  * The heat above PG_REFERENCED counts them, since time stands still while
  * nothing misses. With the count full, the page gets a second trip along the
@@ -147,7 +147,7 @@ static uint64_t access_page(struct pfra_lruvec *lruvec, struct page *page, uint6
 
 	if (state & PG_UNTOUCHED)
 		return state;
-	if (shows_use(state) || (stamped && idle_time(page, time) >= BURST))
+	if (shows_use(state) || (stamped && idle_time(page, time) >= burst))
 		return state | PG_REFERENCED | PG_HOT;
 	return state + BURST_ONE;
 }
@@ -310,7 +310,7 @@ static bool beats_rival(struct pfra_lruvec *lruvec, enum pfra_type type, double 
 	rival = active_tail(lruvec, type);
 	/* The rival's last burst may have run on after its stamp. */
 	return !(pfra_state(rival) & PG_HEAT) &&
-	       away + BURST < idle_time(rival, now(&lruvec->adaptive));
+	       away + burst < idle_time(rival, now(&lruvec->adaptive));
 }
 
 static uint64_t admit_refault(struct pfra_lruvec *lruvec, struct page *page, uint64_t state,

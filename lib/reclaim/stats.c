@@ -102,7 +102,6 @@ __attribute__((format(printf, 2, 3))) static void append(struct text *text, cons
 	int length;
 
 	va_start(arguments, format);
-	/* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): started just above */
 	length = vsnprintf(room ? text->buffer + text->length : NULL, room, format, arguments);
 	va_end(arguments);
 	text->length += length > 0 ? (size_t)length : 0;

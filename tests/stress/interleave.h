@@ -18,6 +18,6 @@ struct race {
 };
 
 /* Fails the test if a child fails or hangs. Skips it under a checker, and on other processors. */
-void interleave(struct race race);
+void interleave(struct race what);
 
 #endif
