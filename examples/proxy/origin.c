@@ -36,6 +36,7 @@ struct fetch {
 	/* The origin may have closed a kept connection just as it was used again. */
 	bool may_retry;
 	bool needs_new_connection;
+	bool has_body;
 	size_t nr_headers;
 	int error;
 	TAILQ_ENTRY(fetch) link;
@@ -153,11 +154,12 @@ static void drop_trailers(struct evkeyvalq *headers, size_t nr_headers)
 	evhttp_clear_headers(&trailers);
 }
 
-static bool is_reusable(const struct connection *connection, const struct evkeyvalq *headers)
+/* An origin may answer without reading a body, and then take it for the next request. */
+static bool is_reusable(const struct fetch *fetch, const struct evkeyvalq *headers)
 {
-	struct bufferevent *socket = evhttp_connection_get_bufferevent(connection->http);
+	struct bufferevent *socket = evhttp_connection_get_bufferevent(fetch->connection->http);
 
-	return !evbuffer_get_length(bufferevent_get_input(socket)) &&
+	return !fetch->has_body && !evbuffer_get_length(bufferevent_get_input(socket)) &&
 	       (has_header(headers, "Content-Length") || has_header(headers, "Transfer-Encoding"));
 }
 
@@ -169,7 +171,7 @@ static void on_response(struct evhttp_request *response, void *argument)
 		struct evkeyvalq *headers = evhttp_request_get_input_headers(response);
 
 		drop_trailers(headers, fetch->nr_headers);
-		leave_connection(fetch, is_reusable(fetch->connection, headers));
+		leave_connection(fetch, is_reusable(fetch, headers));
 		finish(fetch, response, 0);
 		return;
 	}
@@ -311,10 +313,9 @@ void origin_fetch(struct origin *origin, const struct origin_request *request)
 	}
 	fetch->origin = origin;
 	fetch->request = *request;
+	fetch->has_body = evbuffer_get_length(evhttp_request_get_input_buffer(request->client));
 	/* What may not be sent twice does not risk a kept connection. */
-	fetch->needs_new_connection =
-		!(request->method & SAFE_METHODS) ||
-		evbuffer_get_length(evhttp_request_get_input_buffer(request->client));
+	fetch->needs_new_connection = !(request->method & SAFE_METHODS) || fetch->has_body;
 	TAILQ_INSERT_TAIL(&origin->queued, fetch, link);
 	if (evtimer_add(fetch->timer, &timeout))
 		give_up(fetch, ORIGIN_UNASKED);

@@ -24,6 +24,19 @@ test_a_broken_reply_is_a_502_and_is_not_cached() {
 	stop_proxy
 }
 
+test_a_body_that_the_origin_leaves_unread_cannot_reach_the_next_request() {
+	local method
+
+	printf 'GET /other?%s HTTP/1.1\r\nX-Rest: ' "$fresh" >"$work/upload"
+	start_proxy
+	for method in GET POST; do
+		expect '200 MISS' '/unread?fault=unread-body' -X "$method" --data-binary "@$work/upload"
+		expect '200 MISS' "/after-$method"
+		same "$(echoed request)" "GET /after-$method HTTP/1.1"
+	done
+	stop_proxy
+}
+
 test_a_dead_origin_is_a_502_and_hits_go_on() {
 	start_proxy
 	expect '200 MISS' "/alive?$fresh"

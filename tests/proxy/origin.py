@@ -70,7 +70,8 @@ class Handler(BaseHTTPRequestHandler):
             return
         query = parse_qs(rest)
         fault = query.get("fault", [""])[0]
-        sent = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        length = 0 if fault == "unread-body" else int(self.headers.get("Content-Length", 0))
+        sent = self.rfile.read(length)
         self.nr_served += 1
         if fault == "hang-up-if-kept" and self.nr_served > 1:
             self.close_connection = True
