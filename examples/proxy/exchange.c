@@ -73,7 +73,8 @@ static const char *describe(int error)
 	case ORIGIN_SLOW:
 		return "the origin did not reply in time";
 	case ORIGIN_MALFORMED:
-		return "the origin's reply is malformed, or its headers exceed 16 KiB";
+		return "the origin's reply is malformed, or its headers exceed 16 KiB or 256 "
+		       "fields";
 	case ORIGIN_TOO_LARGE:
 		return "the origin's reply exceeds --max-body, or its chunks are malformed";
 	case ORIGIN_UNASKED:

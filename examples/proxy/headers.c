@@ -6,6 +6,8 @@
 #include <time.h>
 
 #define BLANKS " \t"
+/* Each field is checked against all the others, and meanwhile no other client is served. */
+#define MAX_FIELDS 256
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 
 struct span span_of(const char *string)
@@ -27,13 +29,19 @@ static const char *skip_quoted(const char *quote)
 	return quote + 1;
 }
 
+/* Or each escaped quote after an unclosed one would search the rest of the list again. */
+static const char *skip_unquoted(const char *at)
+{
+	return at + (at[0] == '\\' && (at[1] == '"' || at[1] == '\\') ? 2 : 1);
+}
+
 bool next_item(const char **list, struct span *item)
 {
 	const char *start = *list + strspn(*list, BLANKS ",");
 	const char *end = start;
 
 	while (*end && *end != ',')
-		end = *end == '"' ? skip_quoted(end) : end + 1;
+		end = *end == '"' ? skip_quoted(end) : skip_unquoted(end);
 	*list = end;
 	while (end > start && strchr(BLANKS, end[-1]))
 		end--;
@@ -114,13 +122,14 @@ static bool is_token(const char *text)
 
 bool is_unambiguous(const struct evkeyvalq *headers)
 {
-	unsigned nr_framings = 0;
+	unsigned nr_fields = 0, nr_framings = 0;
 
 	for_each_header(header, headers) {
 		bool is_length = strcasecmp(header->key, "Content-Length") == 0;
 		bool is_coding = strcasecmp(header->key, "Transfer-Encoding") == 0;
 
-		if (!is_token(header->key) || strpbrk(header->value, "\r\n") ||
+		if (++nr_fields > MAX_FIELDS || !is_token(header->key) ||
+		    strpbrk(header->value, "\r\n") ||
 		    (is_coding && strcasecmp(header->value, "chunked") != 0))
 			return false;
 		nr_framings += is_length || is_coding;

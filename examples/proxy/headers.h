@@ -44,7 +44,7 @@ bool is_hop_by_hop(const struct evkeyvalq *headers, const char *name);
 /* Whether a field of a client's request goes on to the origin. */
 bool is_forwarded(const struct evkeyvalq *headers, const char *name);
 
-/* Whether the names are tokens, and there is just one way to tell where the body ends. */
+/* Whether the fields are few, their names tokens, and the body's end told in just one way. */
 bool is_unambiguous(const struct evkeyvalq *headers);
 
 /* Returns the path of a URL at `host`, and any other URL as it is. */

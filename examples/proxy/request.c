@@ -64,7 +64,8 @@ void on_request(struct evhttp_request *client, void *unused)
 		refuse(client, HTTP_BADREQUEST, "the target is not a path or an HTTP URL");
 	else if (!is_unambiguous(evhttp_request_get_input_headers(client)) ||
 		 !body_was_read(client))
-		refuse(client, HTTP_BADREQUEST, "a header is malformed, or the body's end unclear");
+		refuse(client, HTTP_BADREQUEST,
+		       "the headers are malformed or over 256, or the body's end unclear");
 	else if (strncmp(path, "/metrics", 8) == 0 && (!path[8] || path[8] == '?'))
 		send_metrics(client);
 	else if (asprintf(&target, "%s%s", *path == '/' || *path == '*' ? "" : "/", path) < 0)

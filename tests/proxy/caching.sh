@@ -39,7 +39,7 @@ test_no_store_no_cache_private_and_set_cookie_are_not_cached() {
 	local i=0 line
 
 	for line in Cache-Control:{no-store,No-Cache,private,private=%22X-A%22,x=%22%2Cprivate} \
-		Set-Cookie:a=b 'Vary:a,*'; do
+		Cache-Control:x=%5C%22%2Cprivate%2Cy=%22 Set-Cookie:a=b 'Vary:a,*'; do
 		expect_uncached "/secret$((i++))?$fresh&h=$line"
 	done
 	expect '200 MISS' "/cookies?$fresh&h=Set-Cookie:a=1&h=Set-Cookie:b=2"

@@ -64,6 +64,11 @@ test_headers_and_bodies_are_refused_past_their_limits() {
 	expect '200 MISS' /header -H "X-Big: $(printf '%015000d' 0)"
 	expect '400 ' /refused -H "X-Big: $(printf '%017000d' 0)"
 	expect '400 ' "/refused?$(printf '%017000d' 0)"
+	# The origin takes only a hundred, so it is sent none of these.
+	raw "GET /fields HTTP/1.1\r\nConnection: close\r\n$(printf 'TE: %d\\r\\n' {2..256})\r\n"
+	same "$(echoed request)" 'GET /fields HTTP/1.1'
+	raw "GET /refused HTTP/1.1\r\nConnection: close\r\n$(printf 'TE: %d\\r\\n' {2..257})\r\n"
+	same "$(head -1 "$work/body" | cut -d' ' -f2)" 400
 
 	head -c 65536 /dev/zero >"$work/upload"
 	expect '200 MISS' '/upload?size=0' --data-binary "@$work/upload"
