@@ -100,6 +100,8 @@ struct pfra_objheap {
 
 	/* Charged to the zone for all that is no entry's; nothing while `closing`. */
 	_Atomic uint64_t overhead;
+	/* The same without `oversize_bytes`, which an eviction gives back. */
+	_Atomic uint64_t common_overhead;
 	bool closing;
 
 	uint64_t nr_records[PFRA_NR_RECORD_KINDS];

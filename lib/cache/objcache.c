@@ -228,7 +228,7 @@ int pfra_objcache_get_stats(struct pfra_objcache *cache, struct pfra_objcache_st
 		.nr_swapped = heap->nr_records[PFRA_RECORD_STUB],
 		.swapped_bytes = heap->value_bytes[PFRA_RECORD_STUB],
 		.nr_loading = heap->nr_records[PFRA_RECORD_LOAD],
-		.overhead_bytes = heap->overhead - heap->oversize_bytes,
+		.overhead_bytes = heap->common_overhead,
 		.evicted_capacity = heap->nr_evicted[PFRA_EVICT_CAPACITY],
 		.evicted_expired = heap->nr_evicted[PFRA_EVICT_EXPIRED],
 		.evicted_replaced = heap->nr_evicted[PFRA_EVICT_REPLACED],

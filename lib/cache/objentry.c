@@ -27,7 +27,7 @@ int pfra_obj_read_key(const struct pfra_objcache *cache, const void *bytes, size
 static int charge(struct pfra_objcache *cache, uint64_t cost, uint64_t deadline)
 {
 	struct pfra_zone *zone = &cache->zone;
-	uint64_t room = pfra_excess(pfra_zone_limit(zone), pfra_peek(&cache->heap.overhead));
+	uint64_t room = pfra_excess(pfra_zone_limit(zone), pfra_peek(&cache->heap.common_overhead));
 	unsigned flags = nr_nested_charges > MAX_NESTED_RECLAIMS ? PFRA_CHARGE_NORECLAIM : 0;
 	int error;
 

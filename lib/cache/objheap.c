@@ -201,14 +201,14 @@ static void charge_overhead(struct pfra_objcache *cache)
 			  pfra_timers_bytes(&heap->timers);
 	uint64_t shadows = pfra_max(pfra_shadows_bytes(&cache->zone.lruvec.shadows),
 				    count * SHADOW_BYTES_PER_ENTRY);
-	uint64_t due = tables + shadows + savings_for_index(heap) + loose_allowance(cache) +
-		       heap->oversize_bytes;
+	uint64_t due = tables + shadows + savings_for_index(heap) + loose_allowance(cache);
 
 	pfra_poke(&cache->zone.host_bytes,
 		  tables - sizeof(cache->zone) + heap->loose + heap->entry_bytes -
 			  pfra_peek(&heap->value_bytes[PFRA_RECORD_VALUE]) -
 			  pfra_peek(&heap->value_bytes[PFRA_RECORD_SWAPPABLE]));
-	due = heap->closing ? 0 : due;
+	pfra_poke(&heap->common_overhead, due);
+	due = heap->closing ? 0 : due + heap->oversize_bytes;
 	pfra_poke(&heap->overhead, due);
 	if (due > had)
 		cache->zone.used += due - had;

@@ -161,24 +161,37 @@ Test(memory, shrinking_stops_at_what_is_held)
 }
 
 /* The value is never written, so it takes address space alone. */
-Test(memory, a_value_past_the_largest_weight_is_charged_in_full)
+static void put_gibibytes(const char *key, uint64_t count)
 {
-	struct pfra_objspec spec = { .value_size = 5 * KIB * MIB, .expires = PFRA_FOREVER };
+	struct pfra_objspec spec = { .value_size = count * KIB * MIB, .expires = PFRA_FOREVER };
 	struct pfra_exchange exchange = { .always = true };
 	int error;
 
 	if (SIZE_MAX <= UINT32_MAX || under_checker())
 		cr_skip_test("address space is short");
-	open_cache(8 * KIB * MIB);
-	cr_assert_eq(pfra_obj_read_key(cache, "huge", 4, &spec.key), 0);
+	cr_assert_eq(pfra_obj_read_key(cache, key, strlen(key), &spec.key), 0);
 	error = pfra_obj_create(cache, &spec, PFRA_FOREVER, &exchange.successor);
 	if (error == -ENOMEM)
 		cr_skip_test("the system does not overcommit");
 	exchange.key = spec.key;
 	cr_assert(!error && pfra_obj_exchange(cache, &exchange));
 	pfra_desc_unpin(exchange.successor);
+}
+
+Test(memory, a_value_past_the_largest_weight_is_charged_in_full)
+{
+	open_cache(8 * KIB * MIB);
+	put_gibibytes("huge", 5);
 	cr_assert_lt(lruvec_stats().nr_free_pages, 3 * KIB * MIB);
 	cr_assert_lt(object_stats().overhead_bytes, 8 * MIB);
 	evict_everything();
 	cr_assert_gt(lruvec_stats().nr_free_pages, 8 * KIB * MIB - 8 * MIB);
+}
+
+Test(memory, a_value_past_the_largest_weight_gives_way_to_another)
+{
+	open_cache(8 * KIB * MIB);
+	put_gibibytes("first", 7);
+	put_gibibytes("second", 7);
+	cr_assert_eq(object_stats().evicted_capacity, 1);
 }
