@@ -29,6 +29,7 @@ static int charge(struct pfra_objcache *cache, uint64_t cost, uint64_t deadline)
 	struct pfra_zone *zone = &cache->zone;
 	uint64_t room = pfra_excess(pfra_zone_limit(zone), pfra_peek(&cache->heap.common_overhead));
 	unsigned flags = nr_nested_charges > MAX_NESTED_RECLAIMS ? PFRA_CHARGE_NORECLAIM : 0;
+	unsigned tentative = cache->swap.store && !flags ? PFRA_CHARGE_TENTATIVE : 0;
 	int error;
 
 	if (cost > room)
@@ -41,11 +42,13 @@ static int charge(struct pfra_objcache *cache, uint64_t cost, uint64_t deadline)
 	}
 	/* Reclaim leaves stubs alone, and makes new ones as it goes. */
 	do
-		error = pfra_zone_charge(zone, cost, flags, deadline, NULL);
-	while (error == -ENOMEM && !flags &&
+		error = pfra_zone_charge(zone, cost, flags | tentative, deadline, NULL);
+	while (error == -ENOMEM && tentative &&
 	       pfra_obj_limit_stubs(
 		       cache, pfra_excess(pfra_lru_size(&zone->lruvec, PFRA_UNEVICTABLE),
 					  pfra_excess(zone->used + cost, pfra_zone_limit(zone)))));
+	if (error == -ENOMEM && tentative)
+		error = pfra_zone_charge(zone, cost, 0, deadline, NULL);
 	nr_nested_charges--;
 	return error;
 }

@@ -243,6 +243,7 @@ static PFRA_NOINLINE int charge_slowly(struct request *request, uint64_t deadlin
 	pfra_trace(direct_reclaim_begin, &zone->lruvec, request->weight, request->flags);
 	error = make_room(request, &full, deadline);
 	if (error && error != -EAGAIN && error != -ETIMEDOUT &&
+	    !(error == -ENOMEM && (request->flags & PFRA_CHARGE_TENTATIVE)) &&
 	    !(request->flags & (PFRA_CHARGE_OPTIONAL | PFRA_CHARGE_OVERCOMMIT)))
 		error = out_of_memory(request, full, error, deadline);
 	pfra_trace(direct_reclaim_end, &zone->lruvec, request->weight, error);

@@ -13,6 +13,8 @@
 
 /* Beside the public flags: failing is cheap, so reclaim once and spare the host its callback. */
 #define PFRA_CHARGE_OPTIONAL (1U << 16)
+/* The caller can free what reclaim cannot, so -ENOMEM does not yet mean that memory is out. */
+#define PFRA_CHARGE_TENTATIVE (1U << 17)
 
 /*
  * As pfra_lruvec_charge(). If `spare` is not NULL the weight must be 1, and the

@@ -56,6 +56,21 @@ Test(swap, the_keys_of_swapped_values_count_against_the_capacity)
 	cr_assert_eq(version_of(9000), 0, "it can no longer come back");
 }
 
+Test(swap, memory_is_not_out_while_keys_can_give_way)
+{
+	struct pfra_object *object;
+
+	open_swapping_cache(256 * KIB);
+	put_range(0, 4000, 500);
+	put(9000, 170 * KIB);
+	cr_assert_eq(lruvec_stats().oom_kill, 0);
+
+	object = hold(9000);
+	cr_assert_eq(put_version(9001, 170 * KIB, 1, 0), -ENOMEM);
+	cr_assert_eq(lruvec_stats().oom_kill, 1);
+	pfra_object_release(object);
+}
+
 Test(swap, a_full_swap_drops_its_oldest_values)
 {
 	open_swapping_cache(256 * KIB);
