@@ -45,7 +45,9 @@ struct pfra_objcache_ops {
 	size_t size;
 	/**
 	 * Runs once for each value that was stored, when it has left the cache and
-	 * no object refers to it. `value` is NULL if it was in swap.
+	 * no object refers to it. `value` is NULL if it was in swap. If the value
+	 * leaves just as an object is released, this may wait for the next store or
+	 * pfra_objcache_expire().
 	 */
 	void (*evicted)(void *ctx, const void *key, size_t key_size, const void *value,
 			size_t value_size, enum pfra_evict_reason reason);
@@ -132,8 +134,8 @@ PFRA_API int pfra_objcache_put(struct pfra_objcache *cache, const void *key, siz
 PFRA_API int pfra_objcache_remove(struct pfra_objcache *cache, const void *key, size_t key_size);
 
 /**
- * Finds a key's value. A hit in memory takes no lock. A value in swap is read
- * back first, and only that has any use for the deadline.
+ * Finds a key's value. A hit on a hot value takes no lock. A value in swap is
+ * read back first, and only that has any use for the deadline.
  *
  * Returns 0; -ENOENT if the key is absent, has expired or is being loaded; an
  * error of pfra_objcache_put() if there is no room to read it back into;

@@ -111,7 +111,8 @@ struct pfra_swap_file_config {
 
 /**
  * Creates swap in a new file that has no name, so it replaces nothing and is
- * gone when the process ends. Every load is verified against a checksum.
+ * gone when the process ends. Every load is verified against a checksum. After
+ * fork() only one process may go on using it, since the two share the file.
  *
  * Returns 0, -EINVAL, -ENOMEM or the error of a system call.
  */
