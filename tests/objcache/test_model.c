@@ -242,5 +242,5 @@ Test(model, hits_go_on_through_replacement_compaction_and_resizing)
 	done = true;
 	pthread_join(reader, NULL);
 	cr_assert_eq(nr_missed, 0);
-	cr_assert_lt(cache->heap.descs.end, count / 2);
+	cr_assert_lt(cache->heap.descs.top, count / 2);
 }

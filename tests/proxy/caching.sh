@@ -46,15 +46,6 @@ test_no_store_no_cache_private_and_set_cookie_are_not_cached() {
 	same "$(header Set-Cookie | paste -sd' ')" 'a=1 b=2'
 }
 
-test_a_reply_expires_and_its_memory_goes_without_a_request() {
-	local target='/expiry?h=Cache-Control:max-age=602&h=Age:600' before
-
-	before=$(metric proxy_expired_total)
-	expect '200 MISS' "$target"
-	eventually metric_is proxy_expired_total $((before + 1))
-	expect '200 MISS' "$target"
-}
-
 test_age_includes_what_came_before() {
 	expect_cached "/age?$fresh&h=Age:100"
 	[[ $(header Age) = 1[0-9][0-9] ]] || fail "the age is wrong"

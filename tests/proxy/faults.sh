@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # SPDX-License-Identifier: MIT
-# Bad origins, bad requests, limits, options and signals. usage: faults.sh PROXY
+# Bad origins, bad requests, limits, time, options and signals. usage: faults.sh PROXY
 set -euo pipefail
 program=$1
 # shellcheck source=tests/proxy/harness.sh
@@ -112,6 +112,17 @@ test_a_small_cache_evicts_and_keeps_serving() {
 	done
 	expect '200 HIT' "/fill12?$fresh&size=51200"
 	[ "$(metric proxy_evicted_total)" -ge 7 ] || fail "too little was evicted"
+	stop_proxy
+}
+
+test_a_reply_expires_and_its_memory_goes_without_a_request() {
+	local target='/expiry?h=Cache-Control:max-age=602&h=Age:600'
+
+	start_proxy
+	expect '200 MISS' "$target"
+	eventually metric_is proxy_expired_total 1
+	same "$(metric proxy_cached_values)" 0
+	expect '200 MISS' "$target"
 	stop_proxy
 }
 

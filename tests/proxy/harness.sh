@@ -132,7 +132,7 @@ crowd() {
 		urls+=(-o "$work/$1.$i" "http://$proxy$3")
 	done
 	ask --no-progress-meter --parallel --parallel-immediate --parallel-max 300 \
-		-w '%{http_code} %header{x-cache}\n' "${@:4}" "${urls[@]}" >"$work/$1" &
+		-w '%{http_code} %header{x-cache}%{errormsg}\n' "${@:4}" "${urls[@]}" >"$work/$1" &
 	crowd_pids+=($!)
 	eventually metric_is proxy_requests_waiting $((waiting + $2))
 }
