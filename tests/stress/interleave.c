@@ -32,6 +32,8 @@ static pthread_t second_thread;
 static sem_t second_paused;
 static size_t nr_steps;
 static const char *failed_at;
+static atomic_bool only_counting;
+static atomic_uint nr_fences;
 
 static void *run_second(void *unused)
 {
@@ -115,6 +117,15 @@ static void branch_at(const char *instruction)
 	}
 }
 
+/* A lock prefix, mfence, or xchg with or without a REX prefix. */
+static bool is_fence(const char *instruction)
+{
+	const unsigned char *code = (const unsigned char *)instruction;
+
+	return code[0] == 0xf0 || (code[0] == 0x0f && code[1] == 0xae && code[2] == 0xf0) ||
+	       code[code[0] >> 4 == 4] == 0x87;
+}
+
 /* Only in our own code, since the C library may hold a lock that fork() wants. */
 static void on_step(int signal_number, siginfo_t *info, void *context)
 {
@@ -124,7 +135,9 @@ static void on_step(int signal_number, siginfo_t *info, void *context)
 
 	(void)signal_number;
 	(void)info;
-	if (stepping && instruction >= __executable_start && instruction < etext)
+	if (only_counting)
+		nr_fences += is_fence(instruction);
+	else if (stepping && instruction >= __executable_start && instruction < etext)
 		branch_at(instruction);
 	registers[REG_EFL] = (registers[REG_EFL] & ~TRAP_FLAG) | (stepping ? TRAP_FLAG : 0);
 	errno = error;
@@ -133,7 +146,7 @@ static void on_step(int signal_number, siginfo_t *info, void *context)
 #define on_step NULL
 #endif
 
-void interleave(struct race what)
+static void prepare(void)
 {
 	struct sigaction action = { .sa_sigaction = on_step, .sa_flags = SA_SIGINFO };
 
@@ -143,6 +156,23 @@ void interleave(struct race what)
 	/* liburcu blocks every signal while it registers a thread. */
 	pfra_rcu_read_lock();
 	pfra_rcu_read_unlock();
+}
+
+unsigned count_fences(void (*run)(void))
+{
+	prepare();
+	only_counting = true;
+	nr_fences = 0;
+	start_stepping();
+	run();
+	stepping = false;
+	only_counting = false;
+	return nr_fences;
+}
+
+void interleave(struct race what)
+{
+	prepare();
 	race = what;
 	is_first = true;
 	if (!race.wake_first)

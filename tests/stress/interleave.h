@@ -20,4 +20,7 @@ struct race {
 /* Fails the test if a child fails or hangs. Skips it under a checker, and on other processors. */
 void interleave(struct race what);
 
+/* Returns how many of the instructions of `run` drain the store buffer. Skips likewise. */
+unsigned count_fences(void (*run)(void));
+
 #endif

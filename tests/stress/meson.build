@@ -24,6 +24,14 @@ if not get_option('b_lto')
     ),
     suite: ['stress', 'unit'], timeout: 120,
   )
+  test(
+    'ordering',
+    executable(
+      'test_ordering', 'test_ordering.c',
+      dependencies: rig_dep, link_args: '-Wl,--wrap=pfra_barrier_all',
+    ),
+    suite: 'stress', is_parallel: false, timeout: 120,
+  )
 endif
 
 if not extras['tools'].allowed()

@@ -19,9 +19,10 @@ static unsigned first_flags, second_flags;
 static void one_hot_page(void)
 {
 	rig_cache(1);
-	for (int i = 0; i < 4; i++)
+	for (int i = 0; i < 4; i++) {
+		pfra_lruvec_drain(rig.lruvec);
 		rig_read(rig.file, PAGE);
-	pfra_lruvec_drain(rig.lruvec);
+	}
 }
 
 static void try_get(uint64_t index, unsigned flags, struct pfra_pin **pin)
@@ -33,7 +34,8 @@ static void try_get(uint64_t index, unsigned flags, struct pfra_pin **pin)
 
 static void first_looks_up(void)
 {
-	try_get(PAGE, first_flags | PFRA_GET_NOLOAD, &first_pin);
+	/* A get without flags has a path of its own. */
+	try_get(PAGE, first_flags ? first_flags | PFRA_GET_NOLOAD : 0, &first_pin);
 }
 
 static void second_looks_up(void)
@@ -47,11 +49,11 @@ static void reuse_the_frame(void)
 	for (int i = 0; i < 4; i++) {
 		struct pfra_pin *pin;
 
+		pfra_lruvec_drain(rig.lruvec);
 		try_get(OTHER_PAGE, 0, &pin);
 		insist(!pin || *rig_word(pin) == OTHER_PAGE);
 		pfra_pin_release(pin);
 	}
-	pfra_lruvec_drain(rig.lruvec);
 }
 
 static void evict_once(void)
@@ -353,4 +355,15 @@ Test(preemption, resize_never_makes_an_invalidation_fail)
 	read_page();
 	insist(pfra_mapping_invalidate(rig.file, OTHER_PAGE, OTHER_PAGE, 0, PFRA_FOREVER) == 0);
 	interleave((struct race){ shrink_cache, change_store, .check = store_is_read_again });
+}
+
+Test(preemption, hit_has_a_fence_unless_its_thread_is_unfenced)
+{
+	unsigned when_fenced;
+
+	one_hot_page();
+	when_fenced = count_fences(read_page);
+	pfra_lruvec_local(rig.lruvec)->slot_mode = PFRA_SLOTS_UNFENCED;
+	cr_assert_gt(when_fenced, count_fences(read_page));
+	rig_destroy();
 }
