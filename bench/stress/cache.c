@@ -30,6 +30,8 @@ static void make_mapping(struct file *of)
 	};
 
 	must(pfra_mapping_create(cache, &config, &of->mapping, NULL));
+	require(pfra_mapping_page_size(of->mapping) == page_size, BAD_RESULT,
+		"a mapping has another page size");
 }
 
 static void make_file(struct file *fresh, enum kind kind, bool wild, struct group *group)

@@ -141,6 +141,7 @@ static int carry_out(struct transfer *transfer)
 
 		if (own)
 			pfra_io_fail(transfer->io, i, own);
+		expect_result("pfra_io_error", pfra_io_error(transfer->io, i), own);
 		transfer->finish(transfer, i, own ? own : answer);
 	}
 	return answer;

@@ -11,6 +11,8 @@
 #include <string.h>
 
 #define MIN_CAPACITY (64 << 10)
+/* From here on the cache keeps values in pools of its own, and moves them about. */
+#define MID_CAPACITY (4 << 20)
 #define MAX_HANDED_OVER 4
 #define MAX_KEY_SIZE 200
 /* An upper bound on what an entry costs beside its value. */
@@ -320,7 +322,7 @@ static void set_up(void)
 	max_size = 256U << below(9);
 	pressure_plan(4 * (3 * this_round.nr_threads + MAX_HANDED_OVER) *
 			      (max_size + ENTRY_OVERHEAD),
-		      MIN_CAPACITY);
+		      one_in(3) ? MID_CAPACITY : MIN_CAPACITY);
 	pressure.has_groups = false;
 	nr_keys = between(1, 4 * pressure.most / (max_size / 8 + ENTRY_OVERHEAD) + 1);
 	keys = allocate(nr_keys, sizeof(*keys));

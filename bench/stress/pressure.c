@@ -79,7 +79,8 @@ void pressure_plan(uint64_t kept, uint64_t smallest)
 			(uint32_t)between(1, dirty_percent ? dirty_percent : 50),
 		.dirty_percent = dirty_percent,
 		.swappiness = one_in(8) ? PFRA_SWAPPINESS_ZERO : (int32_t)below(201),
-		.options = one_in(2) ? (uint32_t)below(2 * (uint64_t)PFRA_TIME_LOCK) : 0,
+		.options = (one_in(2) ? (uint32_t)below(2 * (uint64_t)PFRA_TIME_LOCK) : 0) |
+			   (one_in(6) ? PFRA_TRACK_CURVE : 0),
 		.out_of_memory = one_in(2) ? out_of_memory : NULL,
 		.wake = one_in(3) ? wake : NULL,
 	};
@@ -221,6 +222,17 @@ static void read_stats(void)
 		BAD_RESULT, "pfra_lruvec_list_keys stored too many");
 }
 
+static void read_curve(void)
+{
+	bool has_one = chosen == pressure.root && (pressure.config.options & PFRA_TRACK_CURVE);
+	struct pfra_curve_point points[2];
+	int result = pfra_lruvec_curve(chosen, points, ARRAY_SIZE(points));
+
+	expect_result("pfra_lruvec_curve", result > 1 ? 0 : result, has_one ? 0 : -EINVAL);
+	require(!has_one || points[1].misses <= points[1].accesses, BAD_RESULT,
+		"the curve has more misses than accesses");
+}
+
 static uint64_t count_hoard(void *ctx)
 {
 	(void)ctx;
@@ -276,6 +288,7 @@ void pressure_act(void)
 		{ "pfra_writeback_throttle", 4, throttle },
 		{ "adjusting a group", 2, adjust_group },
 		{ "reading counters", 2, read_stats },
+		{ "pfra_lruvec_curve", 1, read_curve },
 		{ "using a shrinker", 2, use_shrinker },
 	};
 	struct group *group = &pressure.groups[below(NR_GROUPS)];

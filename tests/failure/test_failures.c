@@ -201,6 +201,19 @@ static void use_many_lruvecs(void)
 	}
 }
 
+static void use_curve(void)
+{
+	struct pfra_reclaim_config reclaim = { sizeof(reclaim), .options = PFRA_TRACK_CURVE };
+	struct pfra_lruvec_config config = { sizeof(config), CAPACITY, .ops = &rig_pool_ops,
+					     .reclaim = &reclaim };
+	struct pfra_curve_point point;
+
+	RETRY(pfra_lruvec_create(&config, &rig.lruvec, NULL));
+	pfra_page_mark_accessed(rig.lruvec, rig_add(rig.lruvec, 1, 0));
+	insist(pfra_lruvec_curve(rig.lruvec, &point, 1) > 0 && point.accesses == 2);
+	rig_destroy();
+}
+
 static bool was_unfenced;
 
 static void try_to_take_the_page(void)
@@ -277,6 +290,11 @@ Test(failure, workers_survive_each_failed_allocation)
 Test(failure, pool_survives_each_failed_allocation)
 {
 	cr_assert_eq(fail_each(ALLOCATIONS, use_pool), ALLOCATIONS & ~ONLY(CALL_MMAP));
+}
+
+Test(failure, curve_survives_each_failed_allocation)
+{
+	cr_assert(fail_each(ALLOCATIONS, use_curve));
 }
 
 Test(failure, registry_survives_each_failure_to_grow)
