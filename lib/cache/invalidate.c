@@ -31,12 +31,8 @@ int pfra_cache_kill(struct pfra_desc *desc, uint64_t refuse)
 static int kill_when_written(struct pfra_desc *desc, const struct invalidation *invalidation)
 {
 	struct page *page = &desc->page;
-	unsigned turns = 0;
 	int error;
 
-	/* A resize's pin must not pass for the host's. Ours keeps it from taking another. */
-	while (pfra_mapping_of(desc)->cache->frames.moving == desc)
-		pfra_relax(&turns);
 	while ((error = pfra_cache_kill(desc, invalidation->refuse)) == -EBUSY) {
 		struct pfra_ticket ticket = pfra_ticket(pfra_page_event(page));
 		uint64_t state = pfra_state(page);

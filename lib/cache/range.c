@@ -65,6 +65,10 @@ int pfra_mapping_grab(struct pfra_mapping *mapping, uint64_t index, struct pfra_
 		if (!*desc)
 			return -ENOENT;
 		error = pfra_page_pin((struct pfra_page *)&(*desc)->page);
+		/* A resize's pin must not pass for the host's. Ours keeps it from taking another.
+		 */
+		while (!error && mapping->cache->frames.moving == *desc)
+			pfra_relax(&turns);
 		if (error == -EOVERFLOW || (!error && pfra_desc_is(*desc, &mapping->owner, key)))
 			return error;
 		if (!error)

@@ -348,12 +348,17 @@ static void shrink_cache(void)
 	insist(pfra_cache_resize(rig.cache, 1, PFRA_FOREVER) == 0);
 }
 
-Test(preemption, resize_never_makes_an_invalidation_fail)
+static void strand_a_page(void)
 {
 	rig_cache(2);
 	rig_read(rig.file, OTHER_PAGE);
 	read_page();
 	insist(pfra_mapping_invalidate(rig.file, OTHER_PAGE, OTHER_PAGE, 0, PFRA_FOREVER) == 0);
+}
+
+Test(preemption, resize_never_makes_an_invalidation_fail)
+{
+	strand_a_page();
 	interleave((struct race){ shrink_cache, change_store, .check = store_is_read_again });
 }
 
@@ -366,4 +371,17 @@ Test(preemption, hit_has_a_fence_unless_its_thread_is_unfenced)
 	pfra_lruvec_local(rig.lruvec)->slot_mode = PFRA_SLOTS_UNFENCED;
 	cr_assert_gt(when_fenced, count_fences(read_page));
 	rig_destroy();
+}
+
+static void destroy_mapping(void)
+{
+	int result = pfra_mapping_destroy(rig.file, 0, PFRA_NOWAIT);
+
+	insist(!result || result == -EAGAIN);
+}
+
+Test(preemption, resize_never_passes_for_a_pin_that_forbids_a_destroy)
+{
+	strand_a_page();
+	interleave((struct race){ shrink_cache, destroy_mapping, .check = rig_destroy });
 }
