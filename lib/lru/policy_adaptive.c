@@ -169,6 +169,8 @@ static void tune_stale_limit(struct pfra_lruvec *lruvec, enum pfra_type type, ui
 	*limit *= 1 + (step < 0.5 ? step : 0.5) * ((goes ? 1 : 0) - STALE_SHARE);
 	if (*limit < 1)
 		*limit = 1;
+	if (*limit > TIME_MASK)
+		*limit = TIME_MASK;
 }
 
 static struct page *active_tail(struct pfra_lruvec *lruvec, enum pfra_type type)

@@ -86,10 +86,15 @@ static void take_turns(struct pfra_scan *scan, uint64_t *left, const bool *deact
 
 		if (!step)
 			continue;
-		if (lru == pfra_inactive(type) || deactivation_due[type])
+		if (lru == pfra_inactive(type) || deactivation_due[type]) {
 			seen = pfra_shrink_list(scan, lru, step);
-		else
+		} else {
 			scan->skipped_active = true;
+			/* With heavy pages, skipping the rest by batches would take millions of
+			 * turns. */
+			if (!left[pfra_inactive(type)])
+				step = left[lru];
+		}
 		left[lru] = pfra_excess(left[lru], seen ? seen : step);
 	}
 }
