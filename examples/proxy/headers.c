@@ -100,14 +100,15 @@ bool is_hop_by_hop(const struct evkeyvalq *headers, const char *name)
 
 /*
  * Origins build links from Host and the forwarding fields without naming them in
- * Vary, so one client's values would end up in what the others are served.
+ * Vary, so one client's values would end up in what the others are served. And
+ * CGI reads an underscore as a hyphen, so such a name could pass for any other.
  */
 bool is_forwarded(const struct evkeyvalq *headers, const char *name)
 {
 	static const char *const ours[] = { "Content-Length", "Expect", "Forwarded", "Host" };
 	static const char prefix[] = "X-Forwarded-";
 
-	return !is_among(name, ours, ARRAY_SIZE(ours)) &&
+	return !is_among(name, ours, ARRAY_SIZE(ours)) && !strchr(name, '_') &&
 	       strncasecmp(name, prefix, strlen(prefix)) != 0 && !is_hop_by_hop(headers, name);
 }
 

@@ -219,8 +219,8 @@ test_hop_by_hop_headers_stop_at_the_proxy() {
 
 	expect '200 MISS' "/hop?$fresh&h=Connection:X-Down&h=X-Down:1&h=Keep-Alive:1&h=X-Cache:HIT&h=X-Kept:1" \
 		-H 'Connection: X-Up' -H 'X-Up: 1' -H 'TE: trailers' -H 'Upgrade: h2c' \
-		-H 'Proxy-Authorization: a' -H 'X-Forwarded-Host: b' -H 'X-Kept: 1'
-	for name in Connection X-Up TE Upgrade Proxy-Authorization X-Forwarded-Host; do
+		-H 'Proxy-Authorization: a' -H 'X-Forwarded-Host: b' -H 'X_Forwarded_Host: c' -H 'X-Kept: 1'
+	for name in Connection X-Up TE Upgrade Proxy-Authorization X-Forwarded-Host X_Forwarded_Host; do
 		same "$(echoed "$name")" ''
 	done
 	same "$(header X-Down)$(header Keep-Alive)$(header Connection)$(header Content-Type)" ''
