@@ -124,20 +124,37 @@ WRAP(int, pfra_cache_create,
 	return __real_pfra_cache_create(&changed, cache, why);
 }
 
+static bool (*host_release)(void *ctx, struct pfra_page *page, uint64_t shadow);
+
+static _Thread_local bool destroying_root;
+
+static bool release_until_the_end(void *ctx, struct pfra_page *page, uint64_t shadow)
+{
+	return destroying_root || host_release(ctx, page, shadow);
+}
+
 WRAP(int, pfra_lruvec_create,
      (const struct pfra_lruvec_config *config, struct pfra_lruvec **lruvec, const char **why))
 {
-	int result = __real_pfra_lruvec_create(config, lruvec, why);
+	struct pfra_lruvec_config changed = *config;
+	struct pfra_lruvec_ops ops = *config->ops;
+	int result;
 
+	host_release = ops.release;
+	if (commits("leak_pages"))
+		ops.release = release_until_the_end;
+	changed.ops = &ops;
+	result = __real_pfra_lruvec_create(&changed, lruvec, why);
 	return result || !commits("leak_room") ? result
 					       : pfra_lruvec_charge(*lruvec, 1, 0, PFRA_FOREVER);
 }
 
 WRAP(int, pfra_lruvec_destroy, (struct pfra_lruvec * lruvec, unsigned flags, uint64_t deadline))
 {
-	bool is_root = lruvec && pfra_group_set_low(lruvec, 0) != 0;
+	int result;
 
-	if (is_root && commits("leak_pages"))
-		return pfra_lruvec_flush(lruvec, deadline);
-	return __real_pfra_lruvec_destroy(lruvec, flags, deadline);
+	destroying_root = lruvec && pfra_group_set_low(lruvec, 0) != 0;
+	result = __real_pfra_lruvec_destroy(lruvec, flags, deadline);
+	destroying_root = false;
+	return result;
 }
