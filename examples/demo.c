@@ -66,7 +66,7 @@ static void phase(struct demo *demo, const char *name, uint64_t first, uint64_t 
 
 	/* The last few list changes are still in this thread's pagevecs. */
 	pfra_lruvec_drain(pfra_cache_lruvec(demo->cache));
-	check(pfra_cache_stats(demo->cache, &now), "stats");
+	check(pfra_cache_get_stats(demo->cache, &now), "stats");
 	hits = now.hits - demo->last.hits;
 	gets = hits + now.misses - demo->last.misses;
 	printf("  %-14s %8" PRIu64 " %9.1f%% %8" PRIu64 " %9" PRIu64 " %8" PRIu64 "\n", name, gets,

@@ -220,7 +220,7 @@ int main(void)
 	for (size_t i = 0; i < NR_THREADS; i++)
 		pthread_join(threads[i], NULL);
 
-	check(pfra_lruvec_stats(pool.lruvec, &stats), "stats");
+	check(pfra_lruvec_get_stats(pool.lruvec, &stats), "stats");
 	check(pfra_lruvec_destroy(pool.lruvec, 0, PFRA_FOREVER), "flush and destroy");
 	check(disk_is_right(&pool) ? 0 : EIO, "the disk lacks updates");
 	printf("all %d updates are on disk, after %" PRIu64 " evictions and %" PRIu64 " writes\n",

@@ -58,7 +58,7 @@ struct pfra_stats lruvec_stats(struct pfra_lruvec *lruvec)
 {
 	struct pfra_stats stats = { .size = sizeof(stats) };
 
-	must(pfra_lruvec_stats(lruvec, &stats), "pfra_lruvec_stats");
+	must(pfra_lruvec_get_stats(lruvec, &stats), "pfra_lruvec_get_stats");
 	return stats;
 }
 

@@ -356,7 +356,7 @@ static void list_pages(void)
 
 	require(pfra_cache_list(cache, mappings, indexes, max) <= max, BAD_RESULT,
 		"pfra_cache_list stored too many");
-	must(pfra_cache_stats(cache, &stats));
+	must(pfra_cache_get_stats(cache, &stats));
 	require(stats.capacity >= pressure.least && stats.capacity <= pressure.most, BAD_RESULT,
 		"the capacity is %" PRIu64, stats.capacity);
 }

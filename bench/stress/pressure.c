@@ -125,7 +125,7 @@ struct pfra_stats stats_of(struct pfra_lruvec *lruvec)
 {
 	struct pfra_stats stats = { .size = sizeof(stats) };
 
-	must(pfra_lruvec_stats(lruvec, &stats));
+	must(pfra_lruvec_get_stats(lruvec, &stats));
 	return stats;
 }
 

@@ -47,7 +47,7 @@ static bool add_metrics(struct evbuffer *out)
 	bool ok;
 
 	if (pfra_objcache_get_stats(proxy.cache, &objects) ||
-	    pfra_lruvec_stats(pfra_objcache_lruvec(proxy.cache), &stats))
+	    pfra_lruvec_get_stats(pfra_objcache_lruvec(proxy.cache), &stats))
 		return false;
 	length = pfra_stats_prometheus(&stats, NULL, NULL, 0);
 	text = malloc(length + 1);

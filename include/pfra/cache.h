@@ -74,8 +74,8 @@ PFRA_API int pfra_cache_destroy(struct pfra_cache *cache, unsigned flags, uint64
 /** Returns the cache's lruvec, for the calls of <pfra/reclaim.h> and for draining. */
 PFRA_API struct pfra_lruvec *pfra_cache_lruvec(struct pfra_cache *cache);
 
-/** pfra_lruvec_stats() for the whole cache. */
-PFRA_API int pfra_cache_stats(struct pfra_cache *cache, struct pfra_stats *stats);
+/** pfra_lruvec_get_stats() for the whole cache. */
+PFRA_API int pfra_cache_get_stats(struct pfra_cache *cache, struct pfra_stats *stats);
 
 /** pfra_mapping_flush() for every mapping. One that fails does not stop the others. */
 PFRA_API int pfra_cache_flush(struct pfra_cache *cache, uint64_t deadline);

@@ -203,7 +203,7 @@ PFRA_API void pfra_object_release(struct pfra_object *object);
  */
 PFRA_API uint64_t pfra_objcache_expire(struct pfra_objcache *cache);
 
-/** What an object cache knows beyond pfra_lruvec_stats(), which has its hits and misses. */
+/** What an object cache knows beyond pfra_lruvec_get_stats(), which has its hits and misses. */
 struct pfra_objcache_stats {
 	size_t size;
 	/** Values in memory, with those that only objects still keep there. */

@@ -113,7 +113,7 @@ struct pfra_stats {
  * Fills `stats`, whose `size` the caller sets. Each value is exact if no other
  * thread is at work. Returns 0, or -EINVAL for a bad size.
  */
-PFRA_API int pfra_lruvec_stats(struct pfra_lruvec *lruvec, struct pfra_stats *stats);
+PFRA_API int pfra_lruvec_get_stats(struct pfra_lruvec *lruvec, struct pfra_stats *stats);
 
 /**
  * Reads field number `i` of `stats`, from 0, for hosts that export every

@@ -172,9 +172,9 @@ struct pfra_lruvec *pfra_cache_lruvec(struct pfra_cache *cache)
 	return &cache->zone.lruvec;
 }
 
-int pfra_cache_stats(struct pfra_cache *cache, struct pfra_stats *stats)
+int pfra_cache_get_stats(struct pfra_cache *cache, struct pfra_stats *stats)
 {
-	return pfra_lruvec_stats(&cache->zone.lruvec, stats);
+	return pfra_lruvec_get_stats(&cache->zone.lruvec, stats);
 }
 
 int pfra_cache_flush(struct pfra_cache *cache, uint64_t deadline)

@@ -120,7 +120,7 @@ uint64_t pfra_model_bytes(const struct pfra_model *model)
 {
 	struct pfra_stats stats = { .size = sizeof(stats) };
 
-	pfra_lruvec_stats(model->lruvec, &stats);
+	pfra_lruvec_get_stats(model->lruvec, &stats);
 	return stats.metadata_bytes + model->nr_pages * sizeof(struct pfra_model_page) +
 	       model->nr_buckets * sizeof(struct pfra_model_page *);
 }

@@ -61,7 +61,7 @@ static void add_zone(struct pfra_zone *zone, struct pfra_stats *stats, uint64_t 
 		nr_threads * (sizeof(struct pfra_lruvec_local) + sizeof(struct pfra_io));
 }
 
-int pfra_lruvec_stats(struct pfra_lruvec *lruvec, struct pfra_stats *stats)
+int pfra_lruvec_get_stats(struct pfra_lruvec *lruvec, struct pfra_stats *stats)
 {
 	struct pfra_zone *top = pfra_zone(lruvec);
 	uint64_t counters[PFRA_NR_COUNTERS] = { 0 };

@@ -89,7 +89,7 @@ static uint64_t nr_dirtied(struct pfra_zone *top)
 {
 	struct pfra_stats stats = { .size = sizeof(stats) };
 
-	pfra_lruvec_stats(&top->lruvec, &stats);
+	pfra_lruvec_get_stats(&top->lruvec, &stats);
 	return stats.nr_dirtied;
 }
 

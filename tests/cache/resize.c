@@ -220,7 +220,7 @@ CacheTest(fault, millions_of_tiny_pages_leave_memory_at_the_budget)
 	before = resident_bytes();
 	start(.capacity = capacity, .nr_slots = 1);
 	touch_range(file, 0, 2000000);
-	check_ok(pfra_cache_stats(host->cache, &stats));
+	check_ok(pfra_cache_get_stats(host->cache, &stats));
 	check_range(stats.metadata_bytes, 64 * capacity, 96 * capacity);
 	/* What is reported is what is taken, but for the test's own pages. */
 	check_le(resident_bytes() - before, 512 * capacity + stats.metadata_bytes + (1 << 20));

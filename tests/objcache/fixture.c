@@ -292,7 +292,7 @@ struct pfra_stats lruvec_stats(void)
 {
 	struct pfra_stats stats = { .size = sizeof(stats) };
 
-	cr_assert_eq(pfra_lruvec_stats(pfra_objcache_lruvec(cache), &stats), 0);
+	cr_assert_eq(pfra_lruvec_get_stats(pfra_objcache_lruvec(cache), &stats), 0);
 	return stats;
 }
 

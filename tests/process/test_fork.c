@@ -139,10 +139,10 @@ static void *stay_busy(void *unused)
 {
 	struct pfra_stats stats = { .size = sizeof(stats) };
 
-	insist(rig_read(rig.file, 1) == 1 && pfra_cache_stats(rig.cache, &stats) == 0);
+	insist(rig_read(rig.file, 1) == 1 && pfra_cache_get_stats(rig.cache, &stats) == 0);
 	pthread_barrier_wait(&barrier);
 	while (!stopping)
-		insist(pfra_cache_stats(rig.cache, &stats) == 0 && rig_read(rig.file, 1) == 1);
+		insist(pfra_cache_get_stats(rig.cache, &stats) == 0 && rig_read(rig.file, 1) == 1);
 	return unused;
 }
 

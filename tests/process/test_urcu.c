@@ -35,7 +35,7 @@ static void use_cache(void)
 	}
 	insist(rig_read(rig.anon, 0) == CHANGED);
 	insist(pfra_cache_flush(rig.cache, PFRA_FOREVER) == 0 && rig.durable[0] == CHANGED);
-	insist(pfra_cache_stats(rig.cache, &stats) == 0);
+	insist(pfra_cache_get_stats(rig.cache, &stats) == 0);
 }
 
 Test(urcu, calls_inside_a_bp_read_section_wait_for_no_grace_period)

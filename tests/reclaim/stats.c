@@ -96,20 +96,20 @@ HostTest(K6, older_and_newer_programs_get_the_fields_that_they_know)
 	start(.capacity = 64);
 	memset(&theirs, 0xff, sizeof(theirs));
 	theirs.stats.size = offsetof(struct pfra_stats, nr_inactive_anon);
-	check_ok(pfra_lruvec_stats(root, &theirs.stats));
+	check_ok(pfra_lruvec_get_stats(root, &theirs.stats));
 	check_eq(theirs.stats.nr_free_pages, 64);
 	check_eq(theirs.stats.nr_inactive_anon, UINT64_MAX);
 	check(pfra_stats_field(&theirs.stats, 1, &value));
 	check(!pfra_stats_field(&theirs.stats, 2, &value));
 
 	theirs.stats.size = sizeof(theirs);
-	check_ok(pfra_lruvec_stats(root, &theirs.stats));
+	check_ok(pfra_lruvec_get_stats(root, &theirs.stats));
 	check_eq(theirs.stats.size, sizeof(theirs));
 	check_eq(theirs.future, 0);
 	check(!pfra_stats_field(&theirs.stats, SIZE_MAX, &value));
 	theirs.stats.size = 0;
-	check_eq(pfra_lruvec_stats(root, &theirs.stats), -EINVAL);
-	check_eq(pfra_lruvec_stats(root, NULL), -EINVAL);
+	check_eq(pfra_lruvec_get_stats(root, &theirs.stats), -EINVAL);
+	check_eq(pfra_lruvec_get_stats(root, NULL), -EINVAL);
 }
 
 Test(K6, prometheus_text_has_a_type_and_a_sample_for_each_field)

@@ -279,11 +279,11 @@ static void read_past_pins(sqlite3_pcache *cache)
 	read_range(cache, 1, 198);
 	pin_range(cache, 1, 198);
 	read_range(cache, 1000, 300);
-	check(!pfra_lruvec_stats(inside->lruvec, &stats));
+	check(!pfra_lruvec_get_stats(inside->lruvec, &stats));
 	check((stats.pgscan_file + stats.pgrefill) / inside->weight <= 4UL * (198 + 300));
 	check(stats_now().overcommits == 0);
 	read_range(cache, 1, 198);
-	check(!pfra_lruvec_stats(inside->lruvec, &stats) && !stats.nr_unevictable);
+	check(!pfra_lruvec_get_stats(inside->lruvec, &stats) && !stats.nr_unevictable);
 }
 
 Test(methods, misses_do_not_scan_the_same_pinned_pages_again_and_again)

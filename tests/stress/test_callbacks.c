@@ -57,7 +57,8 @@ static void no_slot_was_read(void)
 {
 	struct pfra_stats stats = { .size = sizeof(stats) };
 
-	insist(pfra_cache_stats(rig.cache, &stats) == 0 && stats.pswpout == 1 && stats.pswpin == 0);
+	insist(pfra_cache_get_stats(rig.cache, &stats) == 0 && stats.pswpout == 1 &&
+	       stats.pswpin == 0);
 }
 
 static void swap_out_a_successor(void)

@@ -235,7 +235,7 @@ static void both_pages_are_listed_once(void)
 {
 	struct pfra_stats stats = { .size = sizeof(stats) };
 
-	insist(pfra_lruvec_stats(rig.lruvec, &stats) == 0);
+	insist(pfra_lruvec_get_stats(rig.lruvec, &stats) == 0);
 	insist(stats.nr_inactive_file == 1 && stats.nr_active_file == 1);
 	rig_destroy();
 }

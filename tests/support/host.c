@@ -323,7 +323,7 @@ struct pfra_stats stats_of(struct pfra_lruvec *lruvec)
 {
 	struct pfra_stats stats = { .size = sizeof(stats) };
 
-	check_ok(pfra_lruvec_stats(lruvec, &stats));
+	check_ok(pfra_lruvec_get_stats(lruvec, &stats));
 	return stats;
 }
 
