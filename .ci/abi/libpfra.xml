@@ -5,10 +5,10 @@
     <elf-symbol name='pfra_cache_flush' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_cache_get' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_cache_get_many' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='pfra_cache_get_stats' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_cache_list' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_cache_lruvec' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_cache_resize' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
-    <elf-symbol name='pfra_cache_stats' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_deadline_in' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_file_close' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_file_get_ops' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -34,15 +34,16 @@
     <elf-symbol name='pfra_load_finish' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_lruvec_charge' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_lruvec_create' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='pfra_lruvec_curve' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_lruvec_destroy' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_lruvec_drain' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_lruvec_drain_all' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_lruvec_flush' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_lruvec_flush_range' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='pfra_lruvec_get_stats' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_lruvec_list_keys' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_lruvec_resize' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_lruvec_set_batching' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
-    <elf-symbol name='pfra_lruvec_stats' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_lruvec_uncharge' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_mapping_advise' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pfra_mapping_create' version='PFRA_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -226,7 +227,7 @@
     <function-decl name='pfra_cache_lruvec' mangled-name='pfra_cache_lruvec' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pfra_cache_lruvec@@PFRA_1.0'>
       <return type-id='48b5725f'/>
     </function-decl>
-    <function-decl name='pfra_cache_stats' mangled-name='pfra_cache_stats' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pfra_cache_stats@@PFRA_1.0'>
+    <function-decl name='pfra_cache_get_stats' mangled-name='pfra_cache_get_stats' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pfra_cache_get_stats@@PFRA_1.0'>
       <parameter type-id='36c6937c' name='stats'/>
       <return type-id='95e97e5e'/>
     </function-decl>
@@ -771,6 +772,26 @@
     <class-decl name='pfra_context' is-struct='yes' visibility='default' is-declaration-only='yes' id='e773c1f2'/>
     <var-decl name='pfra_context' type-id='cc74cc80' visibility='default'/>
   </abi-instr>
+  <abi-instr address-size='64' path='curve.c' language='LANG_C11'>
+    <class-decl name='pfra_curve_point' size-in-bits='192' is-struct='yes' visibility='default' id='aed0f667'>
+      <data-member access='public' layout-offset-in-bits='0'>
+        <var-decl name='capacity' type-id='9c313c2d' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='64'>
+        <var-decl name='accesses' type-id='9c313c2d' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='128'>
+        <var-decl name='misses' type-id='9c313c2d' visibility='default'/>
+      </data-member>
+    </class-decl>
+    <typedef-decl name='size_t' type-id='f0981eeb' id='b59d7dce'/>
+    <pointer-type-def type-id='aed0f667' size-in-bits='64' id='1227c0df'/>
+    <function-decl name='pfra_lruvec_curve' mangled-name='pfra_lruvec_curve' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pfra_lruvec_curve@@PFRA_1.0'>
+      <parameter type-id='1227c0df' name='points'/>
+      <parameter type-id='b59d7dce' name='max'/>
+      <return type-id='95e97e5e'/>
+    </function-decl>
+  </abi-instr>
   <abi-instr address-size='64' path='drain.c' language='LANG_C11'>
     <function-decl name='pfra_lruvec_drain' mangled-name='pfra_lruvec_drain' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pfra_lruvec_drain@@PFRA_1.0'>
       <return type-id='48b5725f'/>
@@ -824,7 +845,6 @@
     </class-decl>
     <typedef-decl name='__int32_t' type-id='95e97e5e' id='33f57a65'/>
     <typedef-decl name='int32_t' type-id='33f57a65' id='3ff5601b'/>
-    <typedef-decl name='size_t' type-id='f0981eeb' id='b59d7dce'/>
     <pointer-type-def type-id='80f4b756' size-in-bits='64' id='7d3cd834'/>
     <qualified-type-def type-id='a07e0e45' const='yes' id='b4b38baa'/>
     <pointer-type-def type-id='b4b38baa' size-in-bits='64' id='f6a49a80'/>
@@ -1293,7 +1313,7 @@
     <pointer-type-def type-id='8f8788eb' size-in-bits='64' id='b35c47d3'/>
     <pointer-type-def type-id='a0e8da36' size-in-bits='64' id='36c6937c'/>
     <pointer-type-def type-id='9c313c2d' size-in-bits='64' id='5d6479ae'/>
-    <function-decl name='pfra_lruvec_stats' mangled-name='pfra_lruvec_stats' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pfra_lruvec_stats@@PFRA_1.0'>
+    <function-decl name='pfra_lruvec_get_stats' mangled-name='pfra_lruvec_get_stats' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pfra_lruvec_get_stats@@PFRA_1.0'>
       <parameter type-id='36c6937c' name='stats'/>
       <return type-id='95e97e5e'/>
     </function-decl>
