@@ -92,10 +92,13 @@ static struct pfra_lruvec *make_group(struct pfra_lruvec *parent)
 		.size = sizeof(config),
 		.max = one_in(2) ? any_capacity() : 0,
 		.low = one_in(2) ? below(pressure.least) : 0,
-		.swappiness = (int32_t)below(202) - 1,
+		.swappiness = (int32_t)between(1, 200),
 	};
 	struct pfra_lruvec *group;
 
+	/* A group with a swappiness of zero, its own or its parent's, may fill with anon pages. */
+	if (pressure.room_errors && one_in(4))
+		config.swappiness = one_in(2) ? PFRA_SWAPPINESS_ZERO : 0;
 	must(pfra_group_create(parent, &config, &group, NULL));
 	return group;
 }
