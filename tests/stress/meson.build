@@ -13,7 +13,8 @@ if not get_option('b_lto')
       dependencies: rig_dep,
       link_args: ['-Wl,--wrap=pfra_relax,--wrap=pfra_futex_wait,--wrap=pfra_wait', '-Wl,-z,now'],
     ),
-    suite: 'stress', timeout: 300,
+    # Each step waits for the scheduler, so a busy machine makes this many times slower.
+    suite: 'stress', timeout: 600,
   )
   test(
     'callbacks',
