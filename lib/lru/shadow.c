@@ -7,7 +7,8 @@
 #define VALUED_SHIFT 2
 #define EMPTY_SHIFT 26
 
-#define SHADOWS_PER_PAGE 2
+/* A little under two shadows for each page: with the index and descriptors, under 80 bytes. */
+#define PAGES_PER_BUCKET 9
 #define MIN_BUCKETS 4
 #define MAX_BUCKETS (UINT32_C(1) << 29)
 
@@ -44,7 +45,7 @@ static bool near(uint64_t fitted, uint64_t wanted)
 void pfra_shadows_fit(struct pfra_shadows *shadows, uint64_t nr_pages, uint64_t size)
 {
 	uint64_t nr_buckets =
-		pfra_min(nr_pages / (PFRA_SHADOW_WAYS / SHADOWS_PER_PAGE), MAX_BUCKETS);
+		pfra_min(nr_pages / PAGES_PER_BUCKET, MAX_BUCKETS);
 	uint64_t ticks_per_size =
 		pfra_min((age_mask(shadows) + 1) / AGE_RANGE_SIZES, MAX_TICKS_PER_SIZE);
 	struct pfra_shadow_bucket *buckets;

@@ -51,6 +51,7 @@ if replay_scripts_run
     test(
       name, find_program(command[0]),
       args: command[1], depends: pfra_replay, env: replay_env, suite: 'traces', timeout: 900,
+      priority: 1,
     )
   endforeach
 endif
