@@ -44,8 +44,7 @@ static bool near(uint64_t fitted, uint64_t wanted)
 
 void pfra_shadows_fit(struct pfra_shadows *shadows, uint64_t nr_pages, uint64_t size)
 {
-	uint64_t nr_buckets =
-		pfra_min(nr_pages / PAGES_PER_BUCKET, MAX_BUCKETS);
+	uint64_t nr_buckets = pfra_min(nr_pages / PAGES_PER_BUCKET, MAX_BUCKETS);
 	uint64_t ticks_per_size =
 		pfra_min((age_mask(shadows) + 1) / AGE_RANGE_SIZES, MAX_TICKS_PER_SIZE);
 	struct pfra_shadow_bucket *buckets;
