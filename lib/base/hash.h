@@ -49,12 +49,6 @@ static inline uint32_t pfra_hash_bucket(uint64_t hash, uint32_t count)
 	return (uint32_t)(((hash >> 32) * count) >> 32);
 }
 
-/* 16 bits that are independent of the bucket. */
-static inline uint32_t pfra_hash_tag(uint64_t hash)
-{
-	return (uint32_t)hash >> 16;
-}
-
 /* Stretches a configured seed, or for 0 makes an unpredictable one. */
 uint64_t pfra_hash_seed(uint64_t configured);
 
